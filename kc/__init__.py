@@ -53,6 +53,7 @@ __all__ = [
     "most_probable_witness",
     "most_probable_world",
     "networks",
+    "plots",
     "probability",
     "probability_batch",
     "read_graph",
@@ -64,7 +65,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from kc import networks, reductions
+    from kc import networks, plots, reductions
     from kc.automata.nfa import NFA
     from kc.circuits.circuit import Circuit
     from kc.circuits.formulas import CNF, DNF
@@ -119,6 +120,7 @@ else:
         "kc.planner.marginals": ["Marginals", "marginals"],
         "kc.planner.matching": ["Match", "match"],
         "kc.planner.sampling": ["Samples", "sample"],
+        "kc.plots": [],
         "kc.queries.connected": ["Connected"],
         "kc.queries.paths": ["Path", "Reach"],
         "kc.queries.patterns": ["Pattern"],

@@ -1,0 +1,33 @@
+"""The colours of every picture: those of Okabe and Ito, which colour-blind readers can tell apart.
+
+A picture brings its own white ground, so it reads the same on a light page and on a dark one.
+"""
+
+PAPER, INK, GREY, FAINT = "#ffffff", "#1b1f24", "#59636e", "#b4bcc4"
+
+BLUE, ORANGE, GREEN, PURPLE = "#0072b2", "#e69f00", "#009e73", "#cc79a7"
+SKY, VERMILION, YELLOW = "#56b4e9", "#d55e00", "#f0e442"
+
+# What a picture is about: a match, an accepting path, the true value.
+ACCENT = VERMILION
+# For things to tell apart. Yellow is too pale for a line.
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY)
+
+
+def series(number: int) -> str:
+    return SERIES[number % len(SERIES)]
+
+
+def mixed(first: str, second: str, share: float) -> str:
+    """Go a share of the way from one colour to another.
+
+    >>> mixed("#000000", "#ff8800", 0.5)
+    '#804400'
+    """
+    pairs = zip(bytes.fromhex(first[1:]), bytes.fromhex(second[1:]), strict=True)
+    return "#" + bytes(round(a + share * (b - a)) for a, b in pairs).hex()
+
+
+def tint(colour: str, strength: float = 0.3) -> str:
+    """Return a fill on which ink stays legible."""
+    return mixed(PAPER, colour, strength)
