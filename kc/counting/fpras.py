@@ -58,12 +58,12 @@ def objection(job: Job) -> str | None:
 
 
 def price(job: Job, rival: float) -> float:
-    design = _cheapest_design(job)
+    design = cheapest_design(job)
     return design.work if design.plan.memory(design.draws) <= job.watch.memory_limit else math.inf
 
 
 def solve(job: Job) -> Result:
-    design, settings = _cheapest_design(job), job.settings
+    design, settings = cheapest_design(job), job.settings
     if not design.plan.depth:
         return exact_result(job.unsampled_value(), "fpras")
     refuse_if_hopeless(design.work, "fpras", "allow a larger epsilon, or try --empirical")
@@ -119,7 +119,7 @@ def make_runs(
         )
 
 
-def _cheapest_design(job: Job) -> Design:
+def cheapest_design(job: Job) -> Design:
     """Weigh both directions and many N. The choice must not depend on the number of threads."""
     settings = job.settings
     room = min(job.watch.memory_limit, _MOST_POOL_BYTES)

@@ -6,6 +6,7 @@ docs/methods.md has the proof.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import closing
 from decimal import Decimal
 from itertools import count
@@ -56,6 +57,18 @@ def estimate(job: Job, trials: Trials, purpose: Purpose, name: str, scale: Decim
     return proven_estimate(value, name, settings.epsilon, settings.delta, **tally.details)
 
 
+def hit_times(
+    job: Job, purpose: Purpose, name: str, marks: Sequence[int], budget: float
+) -> tuple[dict[int, int], int, int]:
+    """Draw the worlds that :func:`estimate` would, up to the last of some rising counts of hits.
+
+    Return the worlds drawn at each count reached within the budget, then all hits and worlds.
+    """
+    tally = _Tally(job, job.worlds, purpose, name)
+    tally.draw(marks[-1], budget, marks)
+    return tally.times, tally.hits, tally.worlds
+
+
 class _Tally:
     """The worlds of one random stream, in a fixed sequence, and the hits among them."""
 
@@ -65,6 +78,7 @@ class _Tally:
         self._purpose = purpose
         self._name = name
         self.hits = self.worlds = 0
+        self.times: dict[int, int] = {}
 
     @property
     def share(self) -> Decimal:
@@ -74,8 +88,11 @@ class _Tally:
     def details(self) -> dict[str, int]:
         return {"hits": self.hits, "worlds": self.worlds}
 
-    def draw(self, enough: int, budget: float) -> None:
-        """Draw up to the very world that makes ``enough`` hits, or until the budget is spent."""
+    def draw(self, enough: int, budget: float, marks: Sequence[int] = ()) -> None:
+        """Draw up to the very world that makes ``enough`` hits, or until the budget is spent.
+
+        For each count of hits in ``marks``, note in ``times`` the world that makes it.
+        """
         settings, price = self._job.settings, self._trials.batch_price
         count_hits = self._trials.load()
         batches = math.ceil(min(budget, _RUN_WORK) / price)
@@ -92,6 +109,10 @@ class _Tally:
             )
             with closing(runs):
                 for run, (hits, worlds) in enumerate(runs):
+                    for mark in (mark for mark in marks if 0 < mark - self.hits <= hits):
+                        self._job.watch.check()
+                        so_far = run_once(run, new_beacon(), mark - self.hits)[1]
+                        self.times[mark] = self.worlds + so_far
                     if self.hits + hits >= enough:
                         # The run could not know how many hits were missing; replay it that far.
                         hits, worlds = run_once(run, new_beacon(), enough - self.hits)
@@ -99,5 +120,6 @@ class _Tally:
                     self.worlds += worlds
                     if self.hits == enough:
                         return
-                    if not self.hits and self.worlds * price / LANES > PATIENCE:
+                    spent = self.worlds * price / LANES
+                    if not self.hits and budget == math.inf and spent > PATIENCE:
                         raise LimitError("the event is too rare, or impossible: gave up")

@@ -1,0 +1,112 @@
+"""A sampler's estimate as its work goes on, with the error that is proven at each point."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from decimal import Decimal, localcontext
+from typing import NamedTuple
+
+import numpy as np
+
+from kc.builders.provenance import check_graph, provenance_of
+from kc.circuits.circuit import AnyCircuit, Circuit
+from kc.circuits.variables import Variables
+from kc.counting import fpras, monte_carlo, tally
+from kc.counting.job import Job, refuse_if_hopeless
+from kc.estimation import stopping
+from kc.estimation.settings import Settings
+from kc.estimation.streams import Purpose
+from kc.graphs.graph import Graph
+from kc.limits import Watch
+from kc.planner import methods
+from kc.planner.api import _Question
+from kc.planner.routes import Route
+from kc.queries.paths import Query
+from kc.result import WIDE, Number
+
+_MOST_POINTS = 160
+
+
+class Point(NamedTuple):
+    work: int
+    value: Decimal
+    interval: tuple[Number, Number] | None  # None where nothing is proven.
+
+
+class Trace(NamedTuple):
+    points: list[Point]  # Empty if nothing had to be sampled, or nothing was seen.
+    work: int  # Runs or worlds; 0 if nothing had to be sampled.
+    # The hits seen and the hits needed, if the budget ran out.
+    shortfall: tuple[int, int] | None = None
+
+
+def job_of(
+    subject: Graph | AnyCircuit, query: Query | None, method: str, settings: Settings, watch: Watch
+) -> Job:
+    """Return the very job that :func:`kc.probability` gives the method, or refuse as it does."""
+    if isinstance(subject, Circuit):
+        subject._variables.check_probabilities()
+        question = _Question(method, settings, watch, None)
+        job = question._job(subject, subject._variables, is_compiled=True)
+    else:
+        variables = Variables.of_graph(check_graph(subject))
+        known = variables.probabilities
+        provenance = provenance_of(subject, query, watch, known, keep_certain=False)
+        job = Route(provenance, variables, settings, False)._job_for(method)
+    if reason := methods.objection(method, job):
+        raise methods.refusal(method, reason)
+    return job
+
+
+def of_fpras(job: Job) -> Trace:
+    design, settings = fpras.cheapest_design(job), job.settings
+    if not design.plan.depth:
+        return Trace([], 0)
+    refuse_if_hopeless(design.work, "fpras", "allow a larger epsilon")
+    with closing(fpras.make_runs(job, design, lambda: design.runs)) as made:
+        logs = np.fromiter(made, float)
+    variance = fpras.variance_bound(design.plan.depth, design.draws)
+    points = []
+    for runs in _marks(design.runs):
+        job.watch.check()
+        epsilon = stopping.catoni_epsilon(variance, runs, settings.delta)
+        if runs == design.runs:
+            epsilon = settings.epsilon
+        if epsilon is None:  # Catoni's estimate needs an ε, so the plain mean stands in.
+            log_mean = float(np.logaddexp.reduce(logs[:runs]) - np.log(runs))
+        else:
+            log_mean = stopping.catoni_log_mean(logs[:runs], variance, epsilon)
+        points.append(_point(runs, WIDE.exp(Decimal(log_mean)), epsilon, settings))
+    return Trace(points, design.runs)
+
+
+def of_monte_carlo(job: Job, budget: float) -> Trace:
+    """The rule of hits speaks only of a world that makes a hit, so each point is at one."""
+    settings = job.settings
+    if not job.worlds.batch_price or job.is_refuted:
+        return Trace([], 0)
+    needed = stopping.hits_needed(settings.epsilon, settings.delta)
+    times, hits, worlds = tally.hit_times(
+        job, Purpose.MONTE_CARLO, monte_carlo.NAME, _marks(needed), budget
+    )
+    points = []
+    for mark, time in times.items():
+        epsilon = (
+            settings.epsilon if mark == needed else stopping.hits_epsilon(mark, settings.delta)
+        )
+        points.append(_point(time, WIDE.divide(mark, time), epsilon, settings))
+    return Trace(points, worlds, None if hits == needed else (hits, needed))
+
+
+def _marks(last: int) -> list[int]:
+    """The places are fixed before any draw, as the proofs need."""
+    return sorted({round(x) for x in np.geomspace(1, last, _MOST_POINTS).tolist()})
+
+
+def _point(work: int, value: Decimal, epsilon: float | None, settings: Settings) -> Point:
+    one = Decimal(1)
+    if epsilon is None:
+        return Point(work, min(value, one), None)
+    with localcontext(WIDE):
+        low, high = stopping.proven_estimate(value, "", epsilon, settings.delta).interval
+    return Point(work, min(value, one), (min(low, one), min(high, one)))
