@@ -1,4 +1,4 @@
-"""Public names that are imported when first used, so that an import does not wait for numpy."""
+"""What is imported when first used, so that an import does not wait for numpy or Graphviz."""
 
 from collections.abc import Callable
 from importlib import import_module
@@ -16,3 +16,12 @@ def attribute_finder(package: str, homes: dict[str, list[str]]) -> Callable[[str
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return find
+
+
+class Displayed:
+    """A notebook shows these as pictures or tables, which `kc.drawing` makes."""
+
+    __slots__ = ()
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        return dict(import_module("kc.drawing.notebook").bundle_of(self))

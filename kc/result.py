@@ -18,6 +18,8 @@ from decimal import (
 from fractions import Fraction
 from typing import Literal
 
+from kc.lazy import Displayed
+
 Number = int | float | Fraction | Decimal
 Guarantee = Literal["exact", "proven", "empirical"]
 
@@ -27,7 +29,7 @@ _UNROUNDED = Context(prec=MAX_PREC, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result:
+class Result(Displayed):
     """A probability or a count, with what is known of its accuracy.
 
     Attributes:

@@ -10,12 +10,13 @@ import numpy as np
 
 from kc.errors import InputError, quoted, unknown_name
 from kc.graphs.arrays import Ints, frozen, grouped
+from kc.lazy import Displayed
 from kc.limits import Watch
 
 EMPTY = -1
 
 
-class NFA:
+class NFA(Displayed):
     """An immutable automaton over any alphabet, with several initial states and empty moves.
 
     States and symbols are any hashable values. The symbol None makes a move empty.

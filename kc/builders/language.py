@@ -38,7 +38,7 @@ class Language:
 
     @classmethod
     def of(cls, graph: Graph, query: RPQ, watch: Watch) -> Language:
-        nfa = _thompson(graph, query._expression, watch)
+        nfa = thompson(graph, query._expression, watch)
         # A shorter word inside a match is a match too, but has other ends (Proposition 7.3).
         if query.source is None and query.target is None and (dfa := languages.infix_minimal(nfa)):
             return cls(nfa, dfa, True)
@@ -79,7 +79,7 @@ def _with_entries(local: NFA) -> NFA:
     return NFA(moves, local.initial, local.final, alphabet=local.alphabet)
 
 
-def _thompson(graph: Graph, expression: Expression, watch: Watch) -> NFA:
+def thompson(graph: Graph, expression: Expression, watch: Watch) -> NFA:
     names = dict.fromkeys(labels_in(expression))
     number_of = {name: label_number(graph, name, as_text=True) for name in names}
     labels = sorted(set(number_of.values()))

@@ -19,6 +19,7 @@ from kc.circuits.verdict import Verdict, Witness
 from kc.circuits.vtree import Vtree, check_vtree
 from kc.errors import InputError, quoted
 from kc.graphs.arrays import Ints
+from kc.lazy import Displayed
 from kc.limits import Watch, make_watch
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 Body = TypeVar("Body", Gates, Nodes, Clauses)
 
 
-class Circuit(Generic[Body]):
+class Circuit(Displayed, Generic[Body]):
     """An immutable Boolean function of weighted variables: an `NNF`, `NOBDD`, `CNF` or `DNF`.
 
     Circuits combine with ``&``, ``|`` and ``~``, which match variables by name and give an `NNF`.

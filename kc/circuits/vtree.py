@@ -11,11 +11,12 @@ import numpy as np
 from kc.circuits.variables import Variables
 from kc.errors import InputError, check_node, quoted
 from kc.graphs.arrays import Ints, frozen
+from kc.lazy import Displayed
 
 NO_NODE = -1
 
 
-class Vtree:
+class Vtree(Displayed):
     """An immutable vtree, written as nested lists of two.
 
     Nodes are numbered from left to right, so the leaf of ``variables[i]`` is node 2i.

@@ -31,13 +31,17 @@ def writable(path: FilePath) -> Path:
 
 
 def write_lines(path: FilePath, lines: Iterable[str]) -> None:
+    write_bytes(path, (f"{line}\n".encode() for line in lines))
+
+
+def write_bytes(path: FilePath, parts: Iterable[bytes]) -> None:
     target = writable(path)
     draft = target.with_name(f".kc-{os.urandom(8).hex()}.tmp")
     try:
-        with draft.open("x", encoding="utf-8", newline="\n") as stream:
+        with draft.open("xb") as stream:
             if target.exists():
                 shutil.copymode(target, draft)
-            stream.writelines(f"{line}\n" for line in lines)
+            stream.writelines(parts)
             stream.flush()
             os.fsync(stream.fileno())
         draft.replace(target)

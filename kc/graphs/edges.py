@@ -24,6 +24,12 @@ class Edge(tuple[Hashable, ...]):
 
     __slots__ = ()
 
+    @classmethod
+    def _of(cls, source: Hashable, target: Hashable, label: Hashable, copy: int) -> Edge:
+        if copy > 1:
+            return cls((source, target, label, copy))
+        return cls((source, target) if label is None else (source, target, label))
+
     @property
     def source(self) -> Hashable:
         return self[0]

@@ -16,6 +16,7 @@ from kc.graphs.arrays import Ints, Objects, frozen
 from kc.graphs.columns import Columns
 from kc.graphs.edges import NO_LABEL, Edge, EdgeList
 from kc.graphs.probability import Probability, parse_probability
+from kc.lazy import Displayed
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,7 +31,7 @@ class Arcs(NamedTuple):
     edges: Ints
 
 
-class Graph:
+class Graph(Displayed):
     """An immutable graph whose edges exist independently, each with its own probability.
 
     Labels, parallel edges and self-loops are allowed, and a vertex's name is any hashable value
@@ -178,11 +179,8 @@ class Graph:
         ):
             copies[key] += 1
             tail, head, label = key
-            name = (vertices[tail], vertices[head], None if label == NO_LABEL else labels[label])
-            if copies[key] > 1:
-                yield Edge((*name, copies[key]))
-            else:
-                yield Edge(name[:2] if label == NO_LABEL else name)
+            text = None if label == NO_LABEL else labels[label]
+            yield Edge._of(vertices[tail], vertices[head], text, copies[key])
 
 
 # The numbered view below is for kc's own packages, and so is kept off the public class.

@@ -18,6 +18,7 @@ from kc.circuits.variables import Evidence, Variables
 from kc.estimation.settings import DEFAULT_DELTA, DEFAULT_EPSILON, make_settings
 from kc.graphs.classes import CLASSES, classes_of
 from kc.graphs.graph import Graph, edges_of
+from kc.lazy import Displayed
 from kc.limits import make_watch, within_limits
 from kc.planner.compiling import TRIAL_WORK, QueryCompiler
 from kc.planner.complexity import (
@@ -36,7 +37,7 @@ from kc.result import WIDE
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Explanation:
+class Explanation(Displayed):
     """What is known of a query on a graph, and what ``auto`` would do. It prints as a table.
 
     Attributes:

@@ -17,6 +17,7 @@ from kc.counting.nnf.semiring import Semiring, fold_gates
 from kc.errors import InputError, quoted
 from kc.graphs.graph import Graph
 from kc.graphs.probability import log_probability
+from kc.lazy import Displayed
 from kc.limits import Watch, make_watch
 from kc.planner.conditional import impossible, refuse_automaton
 from kc.planner.forms import FORMS, circuit_of
@@ -37,7 +38,7 @@ _VITERBI: Semiring[_Best] = Semiring(
 
 
 @dataclass(frozen=True)
-class Assignment:
+class Assignment(Displayed):
     """Truth values for some variables or all, and the probability that they come out so."""
 
     true: frozenset[Hashable]

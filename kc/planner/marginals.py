@@ -21,6 +21,7 @@ from kc.estimation.settings import DEFAULT_DELTA, make_settings
 from kc.estimation.stopping import empirical_estimate
 from kc.estimation.streams import LANES
 from kc.graphs.graph import Graph
+from kc.lazy import Displayed
 from kc.limits import make_watch
 from kc.planner import conditional
 from kc.planner.api import stamped
@@ -56,7 +57,7 @@ class Marginal(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Marginals(Mapping[Hashable, Marginal]):
+class Marginals(Displayed, Mapping[Hashable, Marginal]):
     """Maps each variable to its row, the most important first. It prints as a table.
 
     A row has the fields ``variable``, ``prior``, ``posterior``, ``importance``, ``posterior_error``

@@ -15,6 +15,7 @@ from kc.circuits.variables import Variables
 from kc.circuits.walks import cheapest_walk
 from kc.graphs.edges import Edge
 from kc.graphs.graph import Graph
+from kc.lazy import Displayed
 from kc.limits import make_watch
 from kc.queries.connected import Connected
 from kc.queries.paths import Query
@@ -25,7 +26,7 @@ _WITNESS = Algebra[Any](lambda *arc: arc, list, lambda matches: matches[0])
 
 
 @dataclass(frozen=True)
-class Match:
+class Match(Displayed):
     """Why a query is true.
 
     Attributes:

@@ -25,6 +25,7 @@ from kc.estimation.settings import make_settings
 from kc.estimation.streams import LANES, Purpose, generator, stream
 from kc.graphs.arrays import Bools, frozen
 from kc.graphs.graph import Graph
+from kc.lazy import Displayed
 from kc.limits import make_watch
 from kc.planner import conditional
 from kc.planner.forms import Subject, circuit_of
@@ -36,7 +37,7 @@ DEFAULT_DISTANCE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Samples(Sequence[Any]):
+class Samples(Displayed, Sequence[Any]):
     """Independent draws: subgraphs of a graph, words of an NFA, or else sets of true variables.
 
     Attributes:

@@ -7,9 +7,10 @@ from collections.abc import Hashable, Iterable, Set
 from dataclasses import dataclass
 
 from kc.errors import InputError, quoted
+from kc.lazy import Displayed
 
 
-class Query:
+class Query(Displayed):
     """A question about a graph that stays true when edges are added."""
 
 

@@ -17,6 +17,7 @@ from kc.errors import InputError, quoted
 from kc.graphs.arrays import Ints
 from kc.graphs.frontier import frontier_order
 from kc.graphs.graph import probabilities_of
+from kc.lazy import Displayed
 from kc.limits import Watch, make_watch, within_limits
 from kc.queries.patterns import Pattern
 from kc.reductions.families import expander_formula, grid_formula, path_formula
@@ -68,7 +69,7 @@ class Measurement:
 
 
 @dataclass(frozen=True, repr=False)
-class Experiment:
+class Experiment(Displayed):
     """A row for each formula. It prints as a table, and ``pandas.DataFrame`` takes the rows."""
 
     rows: tuple[Measurement, ...]

@@ -24,6 +24,7 @@ from kc.circuits.verdict import Verdict
 from kc.errors import InputError, quoted
 from kc.graphs.edges import Edge
 from kc.graphs.graph import Graph
+from kc.lazy import Displayed
 from kc.limits import Watch, make_watch
 from kc.queries.connected import Connected
 from kc.reductions.formulas import monotone_2cnf, pairs_of, two_sides
@@ -32,7 +33,7 @@ from kc.result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CutReduction:
+class CutReduction(Displayed):
     """A reduction that asks many questions, each on one of two graphs, and interpolates.
 
     Attributes:

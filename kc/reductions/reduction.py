@@ -23,6 +23,7 @@ from kc.errors import InputError, check_real, quoted, unknown_name
 from kc.graphs.arrays import Ints
 from kc.graphs.edges import Edge
 from kc.graphs.graph import Graph, probabilities_of
+from kc.lazy import Displayed
 from kc.limits import Watch, make_watch
 from kc.planner.matching import Match, match
 from kc.queries.atoms import Atom, Atoms, Term
@@ -76,7 +77,7 @@ class Trace:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Reduction:
+class Reduction(Displayed):
     """A query and a graph whose provenance is said to represent a formula. :meth:`verify` decides.
 
     Make one yourself, or with ``dataclasses.replace``, to test a gadget of your own.

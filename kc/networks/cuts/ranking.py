@@ -17,6 +17,7 @@ from kc.estimation.settings import make_settings
 from kc.graphs.arrays import Bools, Ints, reachable
 from kc.graphs.components import weak_components
 from kc.graphs.graph import Graph, probabilities_of
+from kc.lazy import Displayed
 from kc.limits import make_watch
 from kc.networks.cuts.weighted import weighted_graph
 from kc.queries.connected import Connected
@@ -37,7 +38,7 @@ class Cut(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Cuts(Sequence[Cut]):
+class Cuts(Displayed, Sequence[Cut]):
     """A sequence of cuts, the likeliest to fail first. It prints as a table.
 
     A row has the fields ``probability``, ``edges`` and ``side``. ``pandas.DataFrame(cuts)`` makes

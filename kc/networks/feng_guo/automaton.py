@@ -11,6 +11,7 @@ from kc.automata.nfa import NFA
 from kc.errors import InputError, quoted
 from kc.graphs.edges import Edge
 from kc.graphs.graph import Graph
+from kc.lazy import Displayed
 from kc.limits import make_watch
 from kc.networks.feng_guo.dag import dag_between
 from kc.result import Number, Result
@@ -19,7 +20,7 @@ _BYTES_PER_MOVE = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ReliabilityNFA:
+class ReliabilityNFA(Displayed):
     """An automaton over 0 and 1 whose number of words gives a reliability.
 
     Attributes:

@@ -19,6 +19,7 @@ from kc.estimation.streams import Purpose, generator, lane_rows, stream
 from kc.graphs.arrays import Bools, Floats, frozen
 from kc.graphs.edges import Edge
 from kc.graphs.graph import Graph, probabilities_of
+from kc.lazy import Displayed
 from kc.limits import make_watch
 from kc.networks.feng_guo.dag import dag_between
 from kc.networks.feng_guo.runs import NAME, Runner
@@ -31,7 +32,7 @@ _DRAWS_IN_CHUNK = 256
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Subgraphs(Sequence[Any]):
+class Subgraphs(Displayed, Sequence[Any]):
     """Independent draws, each a `kc.Graph` with all the vertices and some of the edges.
 
     Attributes:
