@@ -89,10 +89,8 @@ class Result(Displayed):
 
     def __str__(self) -> str:
         if self.guarantee == "exact":
-            return f"{number_text(self.value, 15)} (exact, method {self.method})"
-        risk = to_decimal(self.delta)
-        confidence = f"1 - {risk:g}" if 0 < self.delta < 1e-15 else WIDE.subtract(1, risk)
-        digits = max(4, 2 - to_decimal(self.epsilon).adjusted())
+            return f"{number_text(self.value, digits_of(self))} (exact, method {self.method})"
+        digits, confidence = digits_of(self), confidence_text(self.delta)
         return (
             f"{number_text(self.value, digits)} ({self.guarantee}: in "
             f"{interval_text(self.interval, digits)} with confidence {confidence}, "
@@ -101,6 +99,16 @@ class Result(Displayed):
 
     def __repr__(self) -> str:
         return f"<Result {self}>"
+
+
+def digits_of(result: Result) -> int:
+    """How many significant digits of the value are worth showing."""
+    return 15 if result.guarantee == "exact" else max(4, 2 - to_decimal(result.epsilon).adjusted())
+
+
+def confidence_text(delta: float) -> str:
+    risk = to_decimal(delta)
+    return f"1 - {risk:g}" if 0 < delta < 1e-15 else str(WIDE.subtract(1, risk))
 
 
 def exact_result(value: Number, method: str, **details: int) -> Result:

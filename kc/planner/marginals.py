@@ -208,13 +208,23 @@ def _rank(row: Marginal) -> Decimal:
 
 def table_text(table: Marginals, count: int | None) -> str:
     """Lay out the first so many rows, with the query's probability below."""
+    rows = table_cells(table, count)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    if hidden := len(table) + 1 - len(rows):
+        lines.append(f"... and {hidden:,} more")
+    return "\n".join([*lines, f"probability {table.probability}"])
+
+
+def table_cells(table: Marginals, count: int | None) -> list[tuple[str, ...]]:
+    """Return the headings, and then the first so many rows."""
     digits = 6 if table.guarantee == "exact" else 3
 
     def cell(value: Real | None, error: Real = 0) -> str:
         text = "unknown" if value is None else number_text(value, digits)
         return f"{text} ± {number_text(error, 2)}" if error else text
 
-    rows = [("variable", "prior", "posterior", "importance")] + [
+    rows = [
         (
             name_text(row.variable),
             number_text(row.prior, 6),
@@ -223,8 +233,4 @@ def table_text(table: Marginals, count: int | None) -> str:
         )
         for row in table.top(count)
     ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    if hidden := len(table) + 1 - len(rows):
-        lines.append(f"... and {hidden:,} more")
-    return "\n".join([*lines, f"probability {table.probability}"])
+    return [("variable", "prior", "posterior", "importance"), *rows]

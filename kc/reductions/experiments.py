@@ -75,7 +75,7 @@ class Experiment(Displayed):
     rows: tuple[Measurement, ...]
 
     def __repr__(self) -> str:
-        lines = [_HEADINGS, *map(_cells, self.rows)]
+        lines = table_cells(self)
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join(
             "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
@@ -181,6 +181,10 @@ def _dag_nodes(formula: CNF, watch: Watch) -> int:
     diagram = provenance_of(reduction.graph, reduction.query, watch).acyclic
     assert diagram is not None
     return len(diagram)
+
+
+def table_cells(experiment: Experiment) -> list[tuple[str, ...]]:
+    return [_HEADINGS, *map(_cells, experiment.rows)]
 
 
 def _cells(row: Measurement) -> tuple[str, ...]:
