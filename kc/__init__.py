@@ -36,6 +36,7 @@ __all__ = [
     "NotApplicableError",
     "Path",
     "Pattern",
+    "Picture",
     "Reach",
     "Result",
     "Samples",
@@ -45,6 +46,7 @@ __all__ = [
     "comparator",
     "compile",
     "count",
+    "draw",
     "explain",
     "fold",
     "load",
@@ -76,6 +78,8 @@ if TYPE_CHECKING:
     from kc.circuits.verdict import Verdict
     from kc.circuits.vtree import Vtree
     from kc.counting.nnf.semiring import Semiring
+    from kc.drawing.api import draw
+    from kc.drawing.picture import Picture
     from kc.errors import InputError, InputWarning, KCError, LimitError, NotApplicableError
     from kc.formats.graph_file import read_graph
     from kc.formats.loading import load
@@ -106,6 +110,8 @@ else:
         "kc.circuits.verdict": ["Verdict"],
         "kc.circuits.vtree": ["Vtree"],
         "kc.counting.nnf.semiring": ["Semiring"],
+        "kc.drawing.api": ["draw"],
+        "kc.drawing.picture": ["Picture"],
         "kc.errors": ["InputError", "InputWarning", "KCError", "LimitError", "NotApplicableError"],
         "kc.formats.graph_file": ["read_graph"],
         "kc.formats.loading": ["load"],

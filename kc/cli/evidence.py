@@ -1,4 +1,4 @@
-"""``--given``: from words to the variables that they name."""
+"""``--given`` and its like: from words to the variables that they name."""
 
 from __future__ import annotations
 

@@ -18,6 +18,7 @@ from kc.cli import (
     count,
     cuts,
     demo,
+    draw,
     explain,
     info,
     marginals,
@@ -80,8 +81,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"kc {kc.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    modules = prob, explain, count, compile, convert, info, sample, marginals, cuts, reduce, demo
-    for module in modules:
+    questions = prob, explain, count, sample, marginals, cuts
+    for module in (*questions, compile, convert, info, draw, reduce, demo):
         name = module.__name__.rpartition(".")[2]
         # An abbreviation that works today would clash with some later flag.
         command = commands.add_parser(

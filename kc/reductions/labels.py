@@ -40,6 +40,7 @@ class Unlabelled(NamedTuple):
     query: Pattern
     edges: list[Edge]  # What stands for each of the edges that were asked about.
     starts: Ints  # For each atom of the first pattern, the first atom of its path.
+    firsts: Ints  # Likewise for each edge of the graph, and then the number of edges.
 
 
 def eliminate_labels(
@@ -73,8 +74,9 @@ def unlabelled(graph: Graph, pattern: Pattern, wanted: int, watch: Watch) -> Unl
     probabilities[coded.firsts] = probabilities_of(graph)
     result = unlabelled_graph(Numbering(coded.names), coded.tails, coded.heads, probabilities)
     ends = (column[coded.firsts[:wanted]].tolist() for column in (coded.tails, coded.heads))
-    firsts = [Edge((coded.names[x], coded.names[y])) for x, y in zip(*ends, strict=True)]
-    return Unlabelled(result, Pattern._of(*members), firsts, starts[0])
+    edges = [Edge((coded.names[x], coded.names[y])) for x, y in zip(*ends, strict=True)]
+    firsts = np.append(coded.firsts, len(coded.tails))
+    return Unlabelled(result, Pattern._of(*members), edges, starts[0], firsts)
 
 
 def _coded_atoms(atoms: Atoms, graph: Graph, k: int) -> tuple[Atoms, Ints]:

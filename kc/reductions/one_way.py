@@ -32,22 +32,23 @@ def one_way_path(formula: CNF, watch: Watch, degree: int | None = None) -> Reduc
         sketch.edge(f"c_{j}", f"d_{j}", "U")
     sketch.edge("c'_0", "c_0", "U")
     sketch.edge(f"d_{m}", f"d'_{m}", "U")
-    occurrences: Counter[int] = Counter()
+    occurrences, gadgets = Counter[int](), []
     for j, clause in enumerate(clauses, 1):
         watch.check()
         for i in clause:
             occurrences[i] += 1
-            p = occurrences[i]
+            p, first = occurrences[i], len(sketch.tails)
             way_in = [f"u_{i}_{j}_{k}" for k in range(1, p)]
             way_out = [f"v_{i}_{j}_{k}" for k in range(1, d + 1 - p)]
             sketch.path([f"d_{j - 1}", *way_in, f"a_{i}"], "R" * p)
             sketch.path([f"b_{i}", *way_out, f"c_{j}"], "R" * (d + 1 - p))
+            gadgets.append((first, len(sketch.tails), j - 1, i - 1))
 
     word, line = "UU" + ("R" * (d + 2) + "U") * m + "U", Sketch()
     line.path([f"q_{at}" for at in range(len(word) + 1)], word)
     query = line.pattern()
     edge_of = dict(zip(formula.variables, edges, strict=False))
-    stages = Stages(query, "c'_0", 2 + (d + 3) * np.arange(m))
+    stages = Stages(query, "c'_0", 2 + (d + 3) * np.arange(m), np.array(gadgets))
     return staged(Reduction(formula, Graph(sketch), query, edge_of, "Claim 3.4"), stages)
 
 

@@ -44,6 +44,7 @@ class Stages(NamedTuple):
     pattern: Pattern
     start: Hashable  # The image of its first variable.
     ends: Ints  # For each clause, the number of atoms before its own.
+    gadgets: Ints  # Rows of the graph's edges from and up to, their clause, and their variable.
 
 
 @dataclass(frozen=True, repr=False)

@@ -12,7 +12,7 @@ from kc.limits import Watch, make_watch
 from kc.reductions.formulas import monotone_2cnf
 from kc.reductions.labels import unlabelled
 from kc.reductions.one_way import fixed_rpq, one_way_path
-from kc.reductions.reduction import Reduction, staged
+from kc.reductions.reduction import Reduction, Stages, staged
 from kc.reductions.trees import downward_trees, walked_round
 
 
@@ -31,7 +31,9 @@ def _polytree(formula: CNF, watch: Watch) -> Reduction:
     assert path._stages
     coded = unlabelled(path.graph, path._stages.pattern, len(path.edges), watch)
     edges = dict(zip(formula.variables, coded.edges, strict=True))
-    stages = path._stages._replace(pattern=coded.query, ends=coded.starts[path._stages.ends])
+    gadgets = path._stages.gadgets.copy()
+    gadgets[:, :2] = coded.firsts[gadgets[:, :2]]
+    stages = Stages(coded.query, path._stages.start, coded.starts[path._stages.ends], gadgets)
     return staged(Reduction(formula, coded.graph, coded.query, edges, "Claim 4.4"), stages)
 
 

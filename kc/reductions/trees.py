@@ -38,7 +38,7 @@ def downward_trees(formula: CNF, watch: Watch) -> Reduction:
     watch.reserve(3 * len(clauses) * (length + 1) * BYTES_PER_EDGE, "the reduction")
     steps = range(1, length + 1)
 
-    sketch, tree = Sketch(), Sketch()
+    sketch, tree, gadgets = Sketch(), Sketch(), []
     edges = [sketch.edge("a", f"c_{i}", "0", p) for i, p in probabilities.items()]
     for j, clause in enumerate(clauses):
         watch.check()
@@ -46,10 +46,11 @@ def downward_trees(formula: CNF, watch: Watch) -> Reduction:
         tree.path(["z", f"x_{j}", *(f"y_{j}_{k}" for k in steps)], "0" + bits)
         for i in clause:
             sketch.path([f"c_{i}", *(f"d_{i}_{j}_{k}" for k in steps)], bits)
+            gadgets.append((len(sketch.tails) - length, len(sketch.tails), j, i - 1))
 
     query = tree.pattern()
     edge_of = dict(zip(formula.variables, edges, strict=False))
-    stages = Stages(query, "a", (length + 1) * np.arange(len(clauses)))
+    stages = Stages(query, "a", (length + 1) * np.arange(len(clauses)), np.array(gadgets))
     return staged(Reduction(formula, Graph(sketch), query, edge_of, "Claim 3.6"), stages)
 
 

@@ -1,0 +1,90 @@
+"""What to draw of a thing that is too large to draw whole. The work follows the part, if it can."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kc.circuits.gates import Gates
+from kc.circuits.nodes import Nodes
+from kc.graphs.arrays import Ints
+
+DEFAULT_MAX_NODES = 200
+EDGES_PER_NODE = 3
+# An excerpt is for a glance, so it takes only this share of the nodes allowed.
+_SHARE = 5
+_MOST_CHILDREN = 8
+
+
+class Excerpt(NamedTuple):
+    vertices: list[int]
+    edges: list[int]
+    open_ends: set[int]  # The vertices that have an edge which is left out.
+    is_whole: bool
+
+
+def excerpt_size(max_nodes: int) -> int:
+    return max(2, max_nodes // _SHARE)
+
+
+def neighbourhood(
+    count: int, tails: Ints, heads: Ints, starts: Sequence[int], max_nodes: int
+) -> Excerpt:
+    """Return a whole graph if it is small, and else the vertices nearest to some."""
+    if count <= max_nodes and len(tails) <= EDGES_PER_NODE * max_nodes:
+        return Excerpt(list(range(count)), list(range(len(tails))), set(), True)
+    room = excerpt_size(max_nodes)
+    is_in = np.zeros(count, np.bool_)
+    is_in[(list(starts) or tails[:1].tolist() or [0])[:room]] = True
+    while (free := room - int(is_in.sum())) > 0:
+        crossing = np.flatnonzero(is_in[tails] != is_in[heads])[: EDGES_PER_NODE * room]
+        if not len(crossing):
+            break
+        outer = np.where(is_in[tails[crossing]], heads[crossing], tails[crossing])
+        is_in[list(dict.fromkeys(outer.tolist()))[:free]] = True
+    edges = np.flatnonzero(is_in[tails] & is_in[heads])[: EDGES_PER_NODE * room]
+    is_open = np.zeros(count, np.bool_)
+    for ends in (tails, heads):
+        is_open[np.delete(ends, edges)] = True
+    open_ends = set(np.flatnonzero(is_open & is_in).tolist())
+    return Excerpt(np.flatnonzero(is_in).tolist(), edges.tolist(), open_ends, False)
+
+
+def children_of(body: Nodes | Gates, node: int, most: int | None = None) -> list[int]:
+    children = body.children[body.first_child[node] : body.first_child[node + 1]]
+    return list(children[:most].tolist())
+
+
+def fits(body: Nodes | Gates, max_nodes: int) -> bool:
+    return len(body) <= max_nodes and body.size <= EDGES_PER_NODE * max_nodes
+
+
+def top_nodes(
+    body: Nodes | Gates, max_nodes: int, height: Callable[[int, Any], Any]
+) -> dict[int, list[int]]:
+    """Return the nodes nearest the root, each with the children to draw, from the first.
+
+    ``height`` places a node given its parent's place, or None; the least come first.
+    """
+    room = excerpt_size(max_nodes)
+    shown: dict[int, list[int]] = {}
+    queue = [(height(body.root, None), -body.root)]
+    while queue and len(shown) < room:
+        place, node = heapq.heappop(queue)
+        if -node not in shown:
+            shown[-node] = children_of(body, -node, _MOST_CHILDREN)
+            for child in shown[-node]:
+                heapq.heappush(queue, (height(child, place), -child))
+    return shown
+
+
+def all_nodes(body: Nodes | Gates) -> dict[int, list[int]]:
+    """Return each node that the root reaches, with its children."""
+    shown = {body.root: children_of(body, body.root)}
+    for node in reversed(range(body.root + 1)):
+        for child in shown.get(node, ()):
+            shown.setdefault(child, children_of(body, child))
+    return shown

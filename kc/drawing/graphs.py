@@ -1,0 +1,143 @@
+"""A probabilistic graph, with a world or its edges' importance laid over it."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from statistics import median
+from typing import Any
+
+from kc.drawing.excerpts import Excerpt, neighbourhood
+from kc.drawing.names import chance_text, counted, texts_of
+from kc.drawing.overlays import Overlay
+from kc.drawing.palette import BLUE, GREY, INK, tint
+from kc.drawing.panel import DOT_ONLY, FADED_LINE, MARKED_LINE, Panel, Style
+from kc.errors import InputError, quoted
+from kc.graphs.edges import NO_LABEL, Edge
+from kc.graphs.graph import Graph, edges_of, probabilities_of
+
+Positions = Mapping[Any, Sequence[float]]
+
+TERMINAL: Style = {"fillcolor": tint(BLUE, 0.22), "color": BLUE, "penwidth": 2}
+# Past these, names and numbers would hide the shape, and are left to the tooltips.
+MOST_NAMED_VERTICES, MOST_LABELLED_EDGES = 60, 40
+_MOST_LAYERED_EDGES = 200
+_EDGE_POINTS, _MOST_POINTS = 85.0, 1100.0
+
+
+def graph_panel(
+    graph: Graph,
+    max_nodes: int,
+    overlay: Overlay,
+    *,
+    terminals: Sequence[int] = (),
+    positions: Positions | None = None,
+    upright: bool = False,
+) -> Panel:
+    """Draw vertex i as ``vi``, and edge i as ``ei``."""
+    tails, heads, *_ = edges_of(graph)
+    vertices = graph.vertices
+    part = neighbourhood(len(vertices), tails, heads, terminals[:1], max_nodes)
+    sizes = f"{counted(len(vertices), 'vertex', 'vertices')}, {counted(len(tails), 'edge')}"
+    panel = Panel([f"graph: {sizes}"], layout_of(part, directed=graph.directed, upright=upright))
+    texts = texts_of(vertices[v] for v in part.vertices)
+    for v in part.vertices:
+        text = texts[vertices[v]]
+        is_named = len(part.vertices) <= MOST_NAMED_VERTICES or v in terminals
+        style = {} if is_named else DOT_ONLY
+        if positions is not None:
+            style = DOT_ONLY | {"xlabel": text * is_named, "fontsize": 11, "fillcolor": INK}
+        panel.node(f"v{v}", text, style | (TERMINAL if v in terminals else {}), text)
+    _add_edges(panel, graph, part, overlay)
+    mark_open_ends(panel, part, "v")
+    if positions is not None:
+        _pin(panel, {f"v{v}": _point(positions, vertices[v]) for v in part.vertices})
+    return panel
+
+
+def layout_of(part: Excerpt, *, directed: bool = True, upright: bool = False) -> Style:
+    if directed and len(part.edges) <= _MOST_LAYERED_EDGES:
+        # An upright graph stands beside a circuit, which is taller, so it can spread out.
+        room = 0.7 if upright and len(part.vertices) <= 12 else 0.35
+        return {"rankdir": "TB" if upright else "LR", "nodesep": room, "ranksep": room}
+    return {"layout": "neato", "overlap": "voronoi", "outputorder": "edgesfirst"}
+
+
+def mark_open_ends(panel: Panel, part: Excerpt, prefix: str) -> None:
+    if not part.is_whole:
+        panel.caption.append(
+            f"too large to draw whole: {len(part.vertices):,} shown, dashed where it goes on"
+        )
+    for v in part.open_ends:
+        style = panel.nodes[f"{prefix}{v}"].get("style", "filled")
+        panel.restyle(f"{prefix}{v}", {"style": f"{style},dashed"})
+
+
+def _add_edges(panel: Panel, graph: Graph, part: Excerpt, overlay: Overlay) -> None:
+    tails, heads, *_ = edges_of(graph)
+    names = _edge_names(graph, part.edges)
+    texts = texts_of(names, undirected=not graph.directed)
+    labels = texts_of(name.label for name in names if name.label is not None) | {None: ""}
+    chances = probabilities_of(graph)[part.edges].tolist()
+    is_uniform = len(chances) > 3 and len(set(chances)) == 1
+    if is_uniform and chances[0] != 1:
+        whose = "edge" if part.is_whole else "edge shown"
+        panel.caption.append(f"each {whose} has probability {chance_text(chances[0])}")
+    is_labelled = len(part.edges) <= MOST_LABELLED_EDGES
+    is_plain = len(part.vertices) > MOST_NAMED_VERTICES
+    for e, name, p in zip(part.edges, names, chances, strict=True):
+        number = "" if is_uniform or p == 1 else chance_text(p)
+        hint = f"{texts[name]}: probability {chance_text(p, 6)}"
+        style: Style = {"dir": "forward" if graph.directed else "none"}
+        style |= {"len": 0.5, "arrowsize": 0.45, "color": GREY} if is_plain else {"len": 1.25}
+        if shade := overlay.shades.get(e):
+            style |= shade.line
+            number, hint = shade.text, f"{hint}, importance {shade.text}"
+        if overlay.world is not None and not overlay.world[e]:
+            style |= FADED_LINE | {"style": "dashed"}
+        if e in overlay.marked:
+            style |= MARKED_LINE
+        if is_labelled and (words := ": ".join(filter(None, (labels[name.label], number)))):
+            style["label"] = f" {words} "
+        panel.edge(f"e{e}", f"v{tails[e]}", f"v{heads[e]}", style, hint)
+
+
+def _edge_names(graph: Graph, numbers: list[int]) -> list[Edge]:
+    """Name an excerpt's edges, which spares naming millions. It has every earlier parallel one."""
+    vertices, labels, copies, names = graph.vertices, graph.labels, Counter[Hashable](), []
+    for key in zip(*(column[numbers].tolist() for column in edges_of(graph)[:3]), strict=True):
+        copies[key] += 1
+        tail, head, label = key
+        text = None if label == NO_LABEL else labels[label]
+        names.append(Edge._of(vertices[tail], vertices[head], text, copies[key]))
+    return names
+
+
+def _point(positions: Positions, vertex: Hashable) -> tuple[float, float]:
+    if not isinstance(positions, Mapping) or vertex not in positions:
+        raise InputError(f"the positions must be a dict, with a point for {quoted(vertex)}")
+    try:
+        x, y = map(float, positions[vertex])
+    except (TypeError, ValueError, OverflowError):
+        x = y = math.nan
+    if not math.isfinite(x + y):
+        raise InputError(
+            f"the position of {quoted(vertex)} must be two numbers, not {quoted(positions[vertex])}"
+        )
+    return x, y
+
+
+def _pin(panel: Panel, points: dict[str, tuple[float, float]]) -> None:
+    """Scale the points so that a typical edge has room for its label."""
+    if not points:
+        return
+    xs, ys = zip(*points.values(), strict=True)
+    extent = max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0
+    lengths = [math.dist(points[tail], points[head]) for tail, head, _ in panel.edges.values()]
+    typical = median([length for length in lengths if length] or [extent])
+    scale = min(_EDGE_POINTS / typical, _MOST_POINTS / extent)
+    left, bottom = min(xs), min(ys)
+    panel.style = {"layout": "nop", "outputorder": "edgesfirst"}
+    for key, (x, y) in points.items():
+        panel.restyle(key, {"pos": f"{(x - left) * scale:.2f},{(y - bottom) * scale:.2f}"})

@@ -1,0 +1,45 @@
+"""The options of one call to `kc.draw`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from kc.drawing.excerpts import DEFAULT_MAX_NODES
+from kc.drawing.graphs import Positions
+from kc.errors import InputError
+from kc.limits import Watch
+from kc.planner.marginals import Marginals
+
+_GENERAL = ("max_nodes", "seed", "watch")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """:func:`kc.draw` explains the fields."""
+
+    max_nodes: int = DEFAULT_MAX_NODES
+    seed: int | None = None
+    watch: Watch = field(default_factory=Watch)
+    form: str | None = None
+    only: str | None = None
+    gadgets: str | None = None
+    world: Any = None
+    highlight: Any = None
+    probabilities: bool = False
+    importance: bool | Marginals = False
+    hide_false: bool = False
+    bits: bool = False
+    positions: Positions | None = None
+
+    def allow(self, names: Collection[str], thing: str) -> None:
+        """Refuse every other option that was asked for."""
+        for option in fields(self):
+            is_asked = getattr(self, option.name) is not option.default
+            if is_asked and option.name not in (*names, *_GENERAL):
+                raise InputError(f"the option {option.name} does not apply to {thing}")
+
+    @property
+    def limits(self) -> dict[str, Any]:
+        return {"time_limit": self.watch.time_left, "memory_limit": self.watch.memory_limit}

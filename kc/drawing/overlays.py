@@ -1,0 +1,160 @@
+"""What is laid over a drawing: a world, marks, importance, and the nodes' probabilities."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
+from decimal import localcontext
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kc.circuits.circuit import AnyCircuit
+from kc.circuits.gates import AND, LITERAL, Gates, variable_of
+from kc.circuits.nnf import NNF
+from kc.circuits.nobdd import NOBDD
+from kc.circuits.nodes import NO_VARIABLE, Nodes
+from kc.circuits.variables import Variables
+from kc.drawing.names import chance_text
+from kc.drawing.palette import BLUE, FAINT, mixed, tint
+from kc.drawing.panel import Style
+from kc.errors import InputError, quoted
+from kc.graphs.arrays import Bools
+from kc.graphs.graph import Graph
+from kc.limits import Watch
+from kc.planner.api import probability
+from kc.planner.folds import Assignment
+from kc.planner.marginals import Marginals
+from kc.result import WIDE, number_text, to_decimal
+
+
+class Shade(NamedTuple):
+    share: float  # Of the greatest importance.
+    text: str
+
+    @property
+    def line(self) -> Style:
+        return {"color": mixed(FAINT, BLUE, self.share**0.5), "penwidth": 1 + 5 * self.share}
+
+    @property
+    def fill(self) -> Style:
+        return {"fillcolor": tint(BLUE, 0.55 * self.share)}
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """All by the numbers of the variables, which for a graph are its edges."""
+
+    world: Bools | None = None
+    marked: frozenset[int] = frozenset()
+    shades: dict[int, Shade] = field(default_factory=dict)
+
+
+class Proof(NamedTuple):
+    """Why a circuit is true: an accepting path, or a proof tree. It is empty if that is false."""
+
+    values: list[bool]  # Of every node.
+    nodes: set[int]
+    wires: set[tuple[int, int]]  # A node, and a place among its children.
+    true_variables: set[int]
+
+
+def read_world(variables: Variables, world: Any) -> Bools:
+    """Take a valuation, a subgraph, or an assignment whose other variables are false."""
+    if isinstance(world, Graph):
+        world = _edges_within(world, variables)
+    elif isinstance(world, Assignment):
+        world = world.true
+    return variables.read(world, np.arange(len(variables)))
+
+
+def _edges_within(subgraph: Graph, variables: Variables) -> Collection[Any]:
+    # A subgraph numbers its parallel edges afresh, so their names would point to the wrong ones.
+    twins = {name[:3] for name in variables.names if isinstance(name, tuple) and len(name) == 4}
+    for edge in subgraph.edges:
+        if (edge.source, edge.target, edge.label) in twins:
+            raise InputError(
+                f"a subgraph does not say which of the parallel edges {quoted(edge)} it has; "
+                "give the world as a set of edges, such as samples.worlds[0]"
+            )
+    return subgraph.edges
+
+
+def read_marks(variables: Variables, names: Any) -> frozenset[int]:
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"highlight takes a list of edges or variables, not {quoted(names)}")
+    return frozenset(map(variables.number, names))
+
+
+def shades_of(variables: Variables, table: Marginals) -> dict[int, Shade]:
+    rows = {
+        variables.number(row.variable): row.importance
+        for row in table.top()
+        if row.importance is not None
+    }
+    with localcontext(WIDE):
+        most = max((abs(to_decimal(value)) for value in rows.values()), default=0) or 1
+        sign = "" if table.guarantee == "exact" else "≈"
+        return {
+            number: Shade(float(abs(to_decimal(value)) / most), sign + number_text(value, 2))
+            for number, value in rows.items()
+        }
+
+
+def proof_of(body: Nodes | Gates, world: Bools) -> Proof:
+    values = body.accepting(world) if isinstance(body, Nodes) else _gate_values(body, world)
+    proof = Proof(values, set(), set(), set())
+    pending = [body.root] if values[body.root] else []
+    while pending:
+        if (node := pending.pop()) in proof.nodes:
+            continue
+        proof.nodes.add(node)
+        children = body.children_of[node]
+        places = [at for at, child in enumerate(children) if values[child]]
+        if isinstance(body, Nodes) and (variable := int(body.labels[node])) != NO_VARIABLE:
+            places = [int(world[variable])]
+            proof.true_variables.update([variable] * places[0])
+        elif isinstance(body, Nodes) or body.kinds[node] != AND:
+            places = places[:1]
+        if isinstance(body, Gates) and body.literals[node] > 0:
+            proof.true_variables.add(variable_of(int(body.literals[node])))
+        proof.wires.update((node, at) for at in places)
+        pending += (children[at] for at in places)
+    return proof
+
+
+def _gate_values(gates: Gates, world: Bools) -> list[bool]:
+    values: list[bool] = []
+    for kind, literal, children in gates.rows():
+        if kind == LITERAL:
+            values.append(bool(world[variable_of(literal)]) == (literal > 0))
+        else:
+            values.append((all if kind == AND else any)(values[child] for child in children))
+    return values
+
+
+def node_probabilities(
+    circuit: AnyCircuit, nodes: Collection[int], seed: int | None, watch: Watch
+) -> dict[int, str]:
+    """Count below each node by itself, since the children of an ∨ may overlap."""
+    body, variables, texts = circuit._body, circuit._variables, {}
+    with watch.counter("probabilities", len(nodes)) as tick:
+        for node in nodes:
+            below: AnyCircuit
+            if isinstance(body, Nodes):
+                below = NOBDD._of(variables, replace(body, root=node)).simplify()
+            else:
+                gates = body.gates
+                rows = gates.kinds.tolist(), gates.literals.tolist(), gates.children_of
+                below = NNF._of(variables, Gates.of(*rows, node))
+            result = probability(
+                below,
+                seed=seed,
+                time_limit=watch.time_left,
+                memory_limit=watch.memory_limit,
+                progress=False,
+            )
+            is_exact = result.guarantee == "exact"
+            texts[node] = chance_text(result.value) if is_exact else f"≈{result:.2g}"
+            tick(1)
+    return texts

@@ -1,0 +1,130 @@
+"""A reduction: its query above its graph, with the gadgets coloured by clause or by variable."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from kc.circuits.formulas import CNF
+from kc.circuits.variables import Variables
+from kc.drawing.graphs import graph_panel
+from kc.drawing.names import SUBSCRIPTS, texts_of, visible
+from kc.drawing.overlays import Overlay, read_world
+from kc.drawing.palette import INK, series, tint
+from kc.drawing.panel import BARE_TEXT, DOT_ONLY, Panel, Style
+from kc.drawing.queries import query_panel, terminals_of
+from kc.graphs.graph import probabilities_of
+from kc.limits import Watch
+from kc.queries.rpq import RPQ
+from kc.reductions.formulas import pairs_of
+from kc.reductions.reduction import Reduction
+
+GADGETS = ("clause", "variable")
+_MOST_KEYS = 10
+
+
+def reduction_panels(
+    reduction: Reduction, max_nodes: int, by: str, assignment: Any, watch: Watch
+) -> list[Panel]:
+    graph, names = reduction.graph, reduction._variables.names
+    overlay, outcome = (
+        (Overlay(), "") if assignment is None else _traced(reduction, assignment, watch)
+    )
+    terminals = terminals_of(graph, reduction.query)
+    lower = graph_panel(graph, max_nodes, overlay, terminals=terminals)
+    upper = query_panel(reduction.query, max_nodes)
+    if reduction.reference:
+        upper.caption[0] = f"the query of {reduction.reference}"
+        if isinstance(reduction.query, RPQ):
+            upper.caption[0] += f": {visible(reduction.query.text, 60)}"
+    lower.caption += [outcome] * bool(outcome)
+
+    edge_of = {v: e for v, e in enumerate(reduction._numbers.tolist()) if f"e{e}" in lower.edges}
+    texts = texts_of(names[v] for v in edge_of)
+    if len(edge_of) < len(lower.edges):  # Otherwise the variables are just the edges.
+        for variable, edge in edge_of.items():
+            symbol = reduction.edges[names[variable]][2:3]
+            words = [visible(str(x)) for x in symbol if x is not None]
+            label = {"label": " ".join(["", *words, "if", texts[names[variable]], ""])}
+            look = {"fontcolor": INK, "fontsize": 14} | ({} if outcome else {"penwidth": 3.4})
+            lower.restyle(f"e{edge}", label | look)
+            lower.hints[f"e{edge}"] += f"; the variable {texts[names[variable]]}"
+        if not outcome:
+            lower.caption.append("a thick edge is a variable, and the others are certain")
+    stages = reduction._stages
+    if stages:
+        _typeset(upper)
+        _typeset(lower)
+    if outcome or stages is None or not isinstance(reduction.source, CNF):
+        return [upper, lower]
+
+    keys = _keys(reduction.source, by)
+    if not keys:
+        return [upper, lower]
+    last = max((int(key[1:]) for key in lower.edges), default=0)
+    for first, end, clause, variable in stages.gadgets[stages.gadgets[:, 0] <= last].tolist():
+        for edge in range(first, min(end, last + 1)):
+            lower.restyle(f"e{edge}", _line(clause if by == "clause" else variable))
+    if by == "variable":
+        for variable, edge in edge_of.items():
+            lower.restyle(f"e{edge}", {"color": series(variable)})
+    elif stages.pattern is reduction.query:
+        for key in list(upper.edges):
+            clause = int(np.searchsorted(stages.ends, int(key[1:]), side="right")) - 1
+            upper.restyle(key, _line(clause) if clause >= 0 else {})
+    return [_legend(keys, by), upper, lower]
+
+
+def _typeset(panel: Panel) -> None:
+    """Write a_1 as the paper does. The vertices inside a path have no name there."""
+    for key, style in panel.nodes.items():
+        stem, *indices = style["label"].split("_")
+        if len(indices) > 1 or (indices and stem == "q"):
+            panel.restyle(key, DOT_ONLY)
+        elif indices:
+            label = stem + indices[0].translate(SUBSCRIPTS)
+            panel.restyle(key, {"label": label, "shape": "circle", "margin": 0.02})
+
+
+def _traced(reduction: Reduction, assignment: Any, watch: Watch) -> tuple[Overlay, str]:
+    variables, edges = reduction._variables, Variables.of_graph(reduction.graph)
+    values = read_world(variables, assignment)
+    true = variables.names_of(np.flatnonzero(values).tolist())
+    trace = reduction.trace(true, time_limit=watch.time_left, memory_limit=watch.memory_limit)
+    world = np.ones(len(probabilities_of(reduction.graph)), np.bool_)
+    world[reduction._numbers] = values
+    marked = frozenset(map(edges.number, trace.match.edges if trace.match else ()))
+    if trace.clause is not None:
+        outcome = f"the match stops at the false clause {_clause_text(trace.clause)}"
+    else:
+        outcome = "a match in this world" if trace else "no match in this world"
+    return Overlay(world, marked), outcome
+
+
+def _keys(formula: CNF, by: str) -> list[str]:
+    names = formula._variables.names
+    if by == "variable":
+        return list(texts_of(names[: _MOST_KEYS + 1]).values())
+    pairs = list(pairs_of(formula))[: _MOST_KEYS + 1]
+    return [_clause_text(tuple(names[variable] for variable in pair)) for pair in pairs]
+
+
+def _clause_text(names: tuple[Hashable, ...]) -> str:
+    return " ∨ ".join(texts_of(names).values())
+
+
+def _line(number: int) -> Style:
+    return {"color": series(number), "penwidth": 2.2}
+
+
+def _legend(keys: list[str], by: str) -> Panel:
+    panel = Panel([], {"nodesep": 0.15})
+    panel.node("key", f"{by}s:", BARE_TEXT | {"fontsize": 14})
+    for at, text in enumerate(keys[:_MOST_KEYS]):
+        colours = {"color": series(at), "fillcolor": tint(series(at)), "penwidth": 2.2}
+        panel.node(f"key{at}", text, colours)
+    if len(keys) > _MOST_KEYS:
+        panel.node("more", "⋯", BARE_TEXT)
+    return panel

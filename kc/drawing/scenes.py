@@ -1,0 +1,207 @@
+"""Which panels make the picture of each kind of thing."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from kc.automata.nfa import NFA
+from kc.circuits.circuit import AnyCircuit, Circuit
+from kc.circuits.nnf import NNF
+from kc.circuits.nobdd import NOBDD
+from kc.circuits.variables import Variables
+from kc.circuits.vtree import Vtree
+from kc.drawing.automata import automaton_panel, show_run
+from kc.drawing.bits import show_bits
+from kc.drawing.diagrams import draw_diagram
+from kc.drawing.drawn import DrawnCircuit
+from kc.drawing.explorer import explorer_page
+from kc.drawing.gates import colour_by_vtree, draw_gates, vtree_panel
+from kc.drawing.graphs import graph_panel
+from kc.drawing.options import Options
+from kc.drawing.overlays import Overlay, proof_of, read_marks, read_world, shades_of
+from kc.drawing.panel import Panel
+from kc.drawing.picture import Picture
+from kc.drawing.queries import query_panel, query_text, terminals_of
+from kc.drawing.reductions import GADGETS, reduction_panels
+from kc.errors import InputError, NotApplicableError, quoted
+from kc.graphs.graph import Graph
+from kc.planner.api import probability
+from kc.planner.forms import FORMS, circuit_of
+from kc.planner.marginals import Marginals, marginals
+from kc.planner.matching import match
+from kc.queries.paths import Query
+from kc.reductions.reachability import CutReduction
+from kc.reductions.reduction import Reduction
+from kc.result import Result
+
+_OF_GRAPHS = {"world", "highlight", "importance", "positions"}
+_OF_GATES = {"form", "world", "highlight", "importance", "probabilities"}
+_OF_DIAGRAMS = _OF_GATES | {"hide_false", "bits"}
+
+
+def picture_of(subject: Any, query: Query | None, options: Options) -> Picture:
+    if isinstance(subject, Graph) and query is not None:
+        return _of_question(subject, query, options)
+    if isinstance(subject, Graph):
+        return _of_graph(subject, None, options)
+    if isinstance(subject, Circuit):
+        form = options.form
+        return _of_compiled(FORMS[form](subject, options.watch) if form else subject, options)
+    if isinstance(subject, NFA):
+        return _of_compiled(subject, options)
+    if isinstance(subject, CutReduction):
+        return _of_graph(subject.graph, subject.query, options)
+    if isinstance(subject, Reduction):
+        options.allow({"world", "gadgets"}, "a reduction")
+        by = options.gadgets or GADGETS[0]
+        panels = reduction_panels(subject, options.max_nodes, by, options.world, options.watch)
+        return Picture(panels, stacked=True)
+    if isinstance(subject, Vtree):
+        options.allow((), "a vtree")
+        return Picture([vtree_panel(subject, options.max_nodes)])
+    if isinstance(subject, Query):
+        options.allow((), "a query")
+        return Picture([query_panel(subject, options.max_nodes)])
+    raise InputError(
+        f"expected a graph, query, circuit, automaton, vtree or reduction, not {quoted(subject)}"
+    )
+
+
+def _of_question(graph: Graph, query: Query, options: Options) -> Picture:
+    only, form, options = options.only, options.form or "nobdd", replace(options, only=None)
+    if only == "query":
+        return picture_of(query, None, options)
+    if only == "graph":
+        return _of_graph(graph, query, options)
+    circuit = FORMS[form](circuit_of(graph, query, None, options.watch, form), options.watch)
+    if only == "circuit" or isinstance(circuit, NFA):
+        return _of_compiled(circuit, replace(options, form=None))
+    return _of_circuit(circuit, options, (graph, query))
+
+
+def _of_graph(graph: Graph, query: Query | None, options: Options) -> Picture:
+    options.allow(_OF_GRAPHS, "a graph with no circuit")
+    overlay = _overlay(graph, query, options)
+    return Picture([_graph_panel(graph, query, overlay, options)])
+
+
+def _of_compiled(thing: AnyCircuit | NFA, options: Options) -> Picture:
+    if isinstance(thing, Circuit):
+        return _of_circuit(thing, options)
+    options.allow({"world", "form"} if options.form == "nfa" else {"world"}, "an automaton")
+    panel = automaton_panel(thing, options.max_nodes)
+    if options.world is not None:
+        show_run(panel, thing, options.world)
+    return Picture([panel])
+
+
+def _of_circuit(
+    circuit: AnyCircuit, options: Options, question: tuple[Graph, Query] | None = None
+) -> Picture:
+    allowed = _OF_DIAGRAMS if isinstance(circuit, NOBDD) else _OF_GATES
+    options.allow(allowed | _OF_GRAPHS if question else allowed, f"this {type(circuit).__name__}")
+    subject, query = question or (circuit, None)
+    if options.world is not None or options.probabilities:
+        _refuse_hidden(circuit)
+    overlay = _overlay(subject, query, options)
+    drawn = _drawn(circuit, overlay, options)
+    bare = replace(drawn, panel=drawn.panel.copy())  # The explorer lays its own worlds over it.
+    witness = None
+    if overlay.world is not None:
+        proof = proof_of(drawn.body, overlay.world)
+        drawn.show_world(overlay.world, proof)
+        witness = sorted(proof.true_variables)
+
+    panels = [drawn.panel]
+    if question:
+        panels.insert(0, _graph_panel(*question, overlay, options, witness, upright=True))
+    if isinstance(circuit, NNF) and circuit.vtree:
+        undirected = circuit._variables.undirected
+        panels.append(vtree_panel(circuit.vtree, options.max_nodes, undirected=undirected))
+
+    def answer() -> Result:
+        return probability(subject, query, seed=options.seed, **options.limits)
+
+    def explorer() -> str:
+        _refuse_hidden(circuit)
+        graph = None
+        if question:
+            graph = _graph_panel(*question, replace(overlay, world=None), options, upright=True)
+        return explorer_page(panels[0].caption[0], graph, bare, overlay.world, answer)
+
+    return Picture(panels, explorer=explorer)
+
+
+def _refuse_hidden(circuit: AnyCircuit) -> None:
+    if not isinstance(circuit, NOBDD) and any(
+        circuit._body.gates.tested >= len(circuit._variables)
+    ):
+        raise NotApplicableError(
+            "a world gives no values to this CNF's hidden variables; draw another form of it"
+        )
+
+
+def _drawn(circuit: AnyCircuit, overlay: Overlay, options: Options) -> DrawnCircuit:
+    if isinstance(circuit, NOBDD):
+        drawn = draw_diagram(
+            circuit, options.max_nodes, hide_false=options.hide_false, margin=options.bits
+        )
+    else:
+        drawn = draw_gates(circuit, options.max_nodes)
+    if isinstance(circuit, NNF) and circuit.vtree:
+        colour_by_vtree(drawn, circuit.vtree, options.watch)
+    if options.bits:
+        show_bits(drawn)
+    drawn.shade(overlay)
+    if options.probabilities:
+        drawn.show_probabilities(options.seed, options.watch)
+    return drawn
+
+
+def _overlay(subject: Graph | AnyCircuit, query: Query | None, options: Options) -> Overlay:
+    variables = Variables.of_graph(subject) if isinstance(subject, Graph) else subject._variables
+    table = options.importance
+    if table is True and (query is not None or isinstance(subject, Circuit)):
+        table = marginals(subject, query, seed=options.seed, **options.limits)
+    if table is not False and not isinstance(table, Marginals):
+        raise InputError("importance needs a query, or else the table from kc.marginals")
+    return Overlay(
+        None if options.world is None else read_world(variables, options.world),
+        read_marks(variables, () if options.highlight is None else options.highlight),
+        {} if table is False else shades_of(variables, table),
+    )
+
+
+def _graph_panel(
+    graph: Graph,
+    query: Query | None,
+    overlay: Overlay,
+    options: Options,
+    witness: list[int] | None = None,
+    *,
+    upright: bool = False,
+) -> Panel:
+    """Mark a match in the overlay's world: among the ``witness`` edges, to agree with a circuit."""
+    outcome = []
+    if query is not None and overlay.world is not None:
+        variables = Variables.of_graph(graph)
+        present = np.flatnonzero(overlay.world).tolist() if witness is None else witness
+        found = match(graph, query, variables.names_of(present), **options.limits)
+        marks = read_marks(variables, found.edges if found else ())
+        overlay = replace(overlay, marked=overlay.marked or marks)
+        outcome = ["a match in this world" if found else "no match in this world"]
+    panel = graph_panel(
+        graph,
+        options.max_nodes,
+        overlay,
+        terminals=[] if query is None else terminals_of(graph, query),
+        positions=options.positions,
+        upright=upright,
+    )
+    if query is not None:
+        panel.caption[0] = query_text(query)
+    panel.caption += ["thicker edges are more important"] * bool(overlay.shades) + outcome
+    return panel
