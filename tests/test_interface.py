@@ -10,7 +10,7 @@ from kc.errors import unknown_name
 from kc.result import exact_result
 
 
-@pytest.mark.parametrize("package", [kc, kc.networks, kc.reductions])
+@pytest.mark.parametrize("package", [kc, kc.networks, kc.plots, kc.reductions])
 def test_every_public_name_resolves_and_is_documented(package):
     for name in package.__all__:
         assert getattr(package, name).__doc__
@@ -20,7 +20,8 @@ def test_every_public_name_resolves_and_is_documented(package):
 
 
 def test_import_loads_no_heavy_package():
-    script = "import kc, sys; print({'numpy', 'numba', 'networkx', 'tqdm'} & set(sys.modules))"
+    heavy = {"numpy", "numba", "networkx", "tqdm", "graphviz", "matplotlib"}
+    script = f"import kc, sys; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 

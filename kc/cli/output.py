@@ -1,12 +1,14 @@
-"""Results as text and as JSON."""
+"""Results as text and as JSON, and a folder for files."""
 
 from __future__ import annotations
 
 import argparse
 import json
 import math
+import os
 import sys
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import kc
@@ -15,6 +17,16 @@ from kc.result import Number, interval_text, number_text, to_decimal
 
 def say(message: object) -> None:
     print(f"kc: {message}", file=sys.stderr, flush=True)
+
+
+def make_folder(name: str) -> Path:
+    folder = Path(os.path.expanduser(name))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        cause = "it is a file" if folder.is_file() else getattr(error, "strerror", None) or error
+        raise kc.InputError(f"cannot make the folder {folder}: {cause}") from None
+    return folder
 
 
 def print_result(result: kc.Result, options: argparse.Namespace) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import kc
-from kc.cli import arguments
+from kc.cli import arguments, output
 from kc.formats.atomic import writable, write_lines
 from kc.formats.graph_file import parse_graph, read_any
 from kc.formats.kinds import circuit_format
@@ -79,12 +79,7 @@ def _read(options: argparse.Namespace) -> kc.CNF:
 
 def _destinations(options: argparse.Namespace) -> list[Path]:
     """Make the folder, and check both files before either is written."""
-    folder = Path(os.path.expanduser(options.output))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, ValueError) as error:
-        cause = "it is a file" if folder.is_file() else getattr(error, "strerror", None) or error
-        raise kc.InputError(f"cannot make the folder {folder}: {cause}") from None
+    folder = output.make_folder(options.output)
     files = [folder / "graph.csv", folder / "query.txt"]
     for file in files:
         if writable(file).exists() and file.samefile(os.path.expanduser(options.file)):

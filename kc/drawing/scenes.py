@@ -9,6 +9,7 @@ import numpy as np
 
 from kc.automata.nfa import NFA
 from kc.circuits.circuit import AnyCircuit, Circuit
+from kc.circuits.formulas import CNF
 from kc.circuits.nnf import NNF
 from kc.circuits.nobdd import NOBDD
 from kc.circuits.variables import Variables
@@ -136,9 +137,7 @@ def _of_circuit(
 
 
 def _refuse_hidden(circuit: AnyCircuit) -> None:
-    if not isinstance(circuit, NOBDD) and any(
-        circuit._body.gates.tested >= len(circuit._variables)
-    ):
+    if isinstance(circuit, CNF) and (circuit._body.gates.tested >= len(circuit._variables)).any():
         raise NotApplicableError(
             "a world gives no values to this CNF's hidden variables; draw another form of it"
         )
@@ -203,5 +202,5 @@ def _graph_panel(
     )
     if query is not None:
         panel.caption[0] = query_text(query)
-    panel.caption += ["thicker edges are more important"] * bool(overlay.shades) + outcome
+    panel.caption += ["the edges show their importance"] * bool(overlay.shades) + outcome
     return panel

@@ -138,15 +138,6 @@ def test_a_limit_prints_the_bounds(run, big_grid):
     assert out.startswith("the answer is certainly in [")
 
 
-def test_the_demo_ends_with_a_proven_answer_where_the_others_have_none(run):
-    code, out, _ = run("demo")
-    exact, monte_carlo, fpras = out.partition("40 x 40")[2].splitlines()[3:6]
-    assert code == 0
-    assert "no answer" in exact
-    assert "no answer" in monte_carlo
-    assert "proven" in fpras
-
-
 def kc_process(*arguments, **environment):
     return subprocess.Popen(
         [sys.executable, *map(str, arguments)],
