@@ -29,7 +29,7 @@ def automaton_panel(
         panel.edge(f"entry{state}", f"start{state}", f"q{state}", {"len": 0.5})
 
     arrows: dict[tuple[int, int], list[Hashable]] = {}
-    for source, code, target in moves[part.edges].tolist():
+    for source, code, target in sorted(moves[part.edges].tolist()):
         arrows.setdefault((source, target), []).append(None if code == EMPTY else alphabet[code])
     # The text "ε" may be a symbol too, and is then put in quotes.
     symbols = texts_of([_EPSILON, *(x for listed in arrows.values() for x in listed)])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -21,6 +22,9 @@ KINDS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot
 KINDS |= {".html": "html", ".htm": "html"}
 # Sharp on a slide, and shrunk if it would pass this many inches.
 _RASTER = {"dpi": 144, "size": "40,40"}
+# A notebook crops a picture wider than its column. Text under half its size is worse than that.
+_COLUMN_POINTS, _LEAST_SCALE = 620, 0.5
+_LENGTH = re.compile(r'\b(width|height)="([\d.]+)pt"')
 
 
 def kind_of(path: FilePath) -> str:
@@ -77,8 +81,8 @@ class Picture:
         if self._is_interactive:
             # A viewer that strips frames, as GitHub does, can still show the still picture.
             frame = inline_frame(self.html, html.escape(self._title))
-            return {"text/html": frame, "image/svg+xml": self.svg}
-        return {"image/svg+xml": self.svg}
+            return {"text/html": frame, "image/svg+xml": _fitted(self.svg)}
+        return {"image/svg+xml": _fitted(self.svg)}
 
     @property
     def _title(self) -> str:
@@ -87,3 +91,11 @@ class Picture:
     @cached_property
     def _whole(self) -> Panel:
         return arranged(self._panels, stacked=self._stacked)
+
+
+def _fitted(svg: str) -> str:
+    """Shrink a wide picture towards the width of a notebook's column."""
+    tag, end, rest = svg.partition(">")
+    width = float(dict(_LENGTH.findall(tag))["width"])
+    scale = max(_LEAST_SCALE, min(1, _COLUMN_POINTS / width))
+    return _LENGTH.sub(lambda m: f'{m[1]}="{float(m[2]) * scale:.0f}pt"', tag) + end + rest
