@@ -24,6 +24,7 @@ __all__ = [
     "Assignment",
     "Circuit",
     "Connected",
+    "ExecutorError",
     "Explanation",
     "Graph",
     "InputError",
@@ -80,7 +81,14 @@ if TYPE_CHECKING:
     from kc.counting.nnf.semiring import Semiring
     from kc.drawing.api import draw
     from kc.drawing.picture import Picture
-    from kc.errors import InputError, InputWarning, KCError, LimitError, NotApplicableError
+    from kc.errors import (
+        ExecutorError,
+        InputError,
+        InputWarning,
+        KCError,
+        LimitError,
+        NotApplicableError,
+    )
     from kc.formats.graph_file import read_graph
     from kc.formats.loading import load
     from kc.formats.saving import save
@@ -112,7 +120,14 @@ else:
         "kc.counting.nnf.semiring": ["Semiring"],
         "kc.drawing.api": ["draw"],
         "kc.drawing.picture": ["Picture"],
-        "kc.errors": ["InputError", "InputWarning", "KCError", "LimitError", "NotApplicableError"],
+        "kc.errors": [
+            "ExecutorError",
+            "InputError",
+            "InputWarning",
+            "KCError",
+            "LimitError",
+            "NotApplicableError",
+        ],
         "kc.formats.graph_file": ["read_graph"],
         "kc.formats.loading": ["load"],
         "kc.formats.saving": ["save"],

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
@@ -41,6 +43,10 @@ class LimitError(KCError):
         super().__init__(message)
         self.bounds = bounds
         self.partial = partial
+
+
+class ExecutorError(KCError):
+    """An executor or a cluster cannot be reached, has broken, or runs another version of kc."""
 
 
 class InputWarning(UserWarning):
@@ -87,14 +93,32 @@ def check_node(number: object, count: int) -> int:
 
 
 def check_real(name: str, value: object) -> float:
+    """Return a number as a float, which may be infinite or NaN; the caller checks its range."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"{name} must be a number, not {quoted(value)}")
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:
+        return -math.inf if value < 0 else math.inf
+    except (TypeError, ValueError):  # A signalling NaN, or one of numpy's spans of time.
+        return math.nan
 
 
-def check_whole(name: str, value: object, least: int) -> int:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+def check_whole(name: str, value: object, least: int, most: float = math.inf) -> int:
+    whole = None
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        with suppress(OverflowError, TypeError, ValueError):
+            whole = int(value)  # type: ignore[call-overload]
+    if whole is None or whole != value or whole < least:
         raise InputError(f"{name} must be a whole number of {least} or more, not {quoted(value)}")
-    return int(value)
+    if whole > most:
+        raise InputError(f"{name} must be at most {most:,}, not {quoted(value)}")
+    return int(whole)
+
+
+def check_flag(name: str, value: object) -> bool:
+    """Refuse what is merely truthy, such as the string "no"."""
+    is_numpy_bool = getattr(value, "shape", None) == () and getattr(value, "dtype", None) == "bool"
+    if not is_numpy_bool and not (isinstance(value, numbers.Integral) and value in (0, 1)):
+        raise InputError(f"{name} must be True or False, not {quoted(value)}")
+    return bool(value)

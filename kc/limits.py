@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from kc.errors import InputError, LimitError, check_real, check_whole, quoted
+from kc.errors import InputError, LimitError, check_flag, check_real, check_whole, quoted
 
 T = TypeVar("T")
 
@@ -115,12 +115,13 @@ def within_limits(work: Callable[..., T], *arguments: Any) -> T | None:
 
 def make_watch(time_limit: float | None, memory_limit: int | str | None, progress: bool) -> Watch:
     """Check the limits, and start the clock."""
-    if time_limit is not None and not check_real("the time limit", time_limit) > 0:
+    seconds = None if time_limit is None else check_real("the time limit", time_limit)
+    if seconds is not None and not seconds > 0:
         raise InputError(f"the time limit must be above 0 seconds, not {quoted(time_limit)}")
     return Watch(
-        None if time_limit is None else float(time_limit),
+        seconds,
         DEFAULT_MEMORY_LIMIT if memory_limit is None else parse_size(memory_limit),
-        progress,
+        check_flag("progress", progress),
     )
 
 

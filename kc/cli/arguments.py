@@ -40,8 +40,13 @@ def add_question(parser: argparse.ArgumentParser) -> Any:
 def add_method(parser: argparse.ArgumentParser, methods: Iterable[str]) -> Any:
     add = add_question(parser)
     add("--method", default=AUTO, metavar="M", help=f"{', '.join(methods)} (%(default)s)")
-    add("--jobs", type=int, metavar="N", help="threads (default: one for each core)")
+    add_workers(add)
     return add
+
+
+def add_workers(add: Any) -> None:
+    add("--jobs", type=int, metavar="N", help="threads (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="sample on this dask cluster, which must be trusted")
 
 
 def add_accuracy(add: Any) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 import kc
-from kc.cli import arguments, output, subject
+from kc.cli import arguments, output, scheduler, subject
 from kc.cli.evidence import evidence_of
 
 SUMMARY = "count a circuit's models, an automaton's words, or the subgraphs that have a match"
@@ -19,16 +19,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     arguments.start(options)
-    thing, query, length = subject.read(options)
-    weighted = isinstance(thing, kc.Circuit) and thing.is_weighted and not options.unweighted
-    result = kc.count(
-        thing,
-        query,
-        length=length,
-        weighted=weighted,
-        given=evidence_of(options.given, thing),
-        **arguments.keywords(options),
-    )
+    with scheduler.connection(options) as executor:
+        thing, query, length = subject.read(options)
+        weighted = isinstance(thing, kc.Circuit) and thing.is_weighted and not options.unweighted
+        result = kc.count(
+            thing,
+            query,
+            length=length,
+            weighted=weighted,
+            given=evidence_of(options.given, thing),
+            executor=executor,
+            **arguments.keywords(options),
+        )
     if weighted and not options.quiet:
         output.say(f"the count is weighted, as {options.file} has weights; see --unweighted")
     output.print_result(result, options)

@@ -10,7 +10,7 @@ from collections.abc import Hashable
 
 import kc
 from kc.circuits.variables import name_text
-from kc.cli import arguments, output, subject
+from kc.cli import arguments, output, scheduler, subject
 from kc.errors import check_whole
 from kc.networks.cuts.ranking import DEFAULT_RISK, DEFAULT_TOP, Cut, weakest_cuts
 
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--top", type=int, default=DEFAULT_TOP, metavar="N", help="how many cuts (%(default)s)")
     add("--delta", type=float, default=DEFAULT_RISK, help="chance of missing one (%(default)s)")
     add("--seed", type=int, metavar="N", help="fixes the answer (default: drawn and reported)")
-    add("--jobs", type=int, metavar="N", help="threads (default: one for each core)")
+    arguments.add_workers(add)
     add = group.add_mutually_exclusive_group().add_argument
     add("--json", action="store_true", help="print one JSON object")
     add("--csv", action="store_true", help="print a CSV table, with no list cut short")
@@ -34,10 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     arguments.start(options)
     check_whole("--top", options.top, 1)
-    graph = subject.read_graph(options)
-    if graph is None:
-        raise kc.InputError(f"{options.file} is not a graph, so it has no cuts")
-    cuts = weakest_cuts(graph, options.top, **arguments.keywords(options))
+    with scheduler.connection(options) as executor:
+        graph = subject.read_graph(options)
+        if graph is None:
+            raise kc.InputError(f"{options.file} is not a graph, so it has no cuts")
+        cuts = weakest_cuts(graph, options.top, executor=executor, **arguments.keywords(options))
     if options.json:
         rows = [
             cut._asdict() | {"probability": output.decimal_text(cut.probability)} for cut in cuts

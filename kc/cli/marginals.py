@@ -6,7 +6,7 @@ import argparse
 import json
 
 import kc
-from kc.cli import arguments, output, subject
+from kc.cli import arguments, output, scheduler, subject
 from kc.cli.evidence import evidence_of
 from kc.errors import check_whole
 from kc.estimation.settings import DEFAULT_DELTA
@@ -28,9 +28,12 @@ def run(options: argparse.Namespace) -> None:
     arguments.start(options)
     if options.top is not None:
         check_whole("--top", options.top, 0)
-    thing, query, _ = subject.read(options)
-    given = evidence_of(options.given, thing)
-    table = kc.marginals(thing, query, given=given, **arguments.keywords(options))
+    with scheduler.connection(options) as executor:
+        thing, query, _ = subject.read(options)
+        given = evidence_of(options.given, thing)
+        table = kc.marginals(
+            thing, query, given=given, executor=executor, **arguments.keywords(options)
+        )
     if not options.json:
         print(table_text(table, options.top))
         return

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 import kc
-from kc.cli import arguments, output, subject
+from kc.cli import arguments, output, scheduler, subject
 from kc.cli.evidence import evidence_of
 
 SUMMARY = "give the probability that a query has a match in a graph, or that a circuit is true"
@@ -19,11 +19,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     arguments.start(options)
-    thing, query, _ = subject.read(options)
-    given = evidence_of(options.given, thing)
-    if isinstance(thing, kc.Circuit) and not thing.is_weighted:
-        output.say(f"{options.file} has no weights, so each variable has probability 1/2")
-    result = kc.probability(
-        thing, query, given=given, failure=options.failure, **arguments.keywords(options)
-    )
+    with scheduler.connection(options) as executor:
+        thing, query, _ = subject.read(options)
+        given = evidence_of(options.given, thing)
+        if isinstance(thing, kc.Circuit) and not thing.is_weighted:
+            output.say(f"{options.file} has no weights, so each variable has probability 1/2")
+        result = kc.probability(
+            thing,
+            query,
+            given=given,
+            failure=options.failure,
+            executor=executor,
+            **arguments.keywords(options),
+        )
     output.print_result(result, options)

@@ -9,7 +9,7 @@ from itertools import compress
 
 import kc
 from kc.circuits.variables import name_text
-from kc.cli import arguments, output, subject
+from kc.cli import arguments, output, scheduler, subject
 from kc.cli.evidence import evidence_of
 from kc.planner.conditional import METHODS
 from kc.planner.sampling import DEFAULT_DISTANCE
@@ -40,16 +40,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     arguments.start(options)
-    thing, query, length = subject.read(options)
-    samples = kc.sample(
-        thing,
-        query,
-        options.size,
-        length=length,
-        given=evidence_of(options.given, thing),
-        distance=options.distance,
-        **arguments.keywords(options),
-    )
+    with scheduler.connection(options) as executor:
+        thing, query, length = subject.read(options)
+        samples = kc.sample(
+            thing,
+            query,
+            options.size,
+            length=length,
+            given=evidence_of(options.given, thing),
+            distance=options.distance,
+            executor=executor,
+            **arguments.keywords(options),
+        )
     draws = iter(samples) if isinstance(thing, kc.NFA) else _true_variables(samples)
     if options.json:
         fields = {key: getattr(samples, key) for key in ("guarantee", "distance", "method", "seed")}

@@ -17,7 +17,7 @@ import numpy as np
 
 from kc.counting.job import Job, Plan, refuse_if_hopeless
 from kc.errors import LimitError
-from kc.estimation.parallel import run_in_order
+from kc.estimation.runs import independent_runs, seeded
 from kc.estimation.stopping import (
     catoni_log_mean,
     catoni_runs,
@@ -25,7 +25,7 @@ from kc.estimation.stopping import (
     observed_log_mean,
     proven_estimate,
 )
-from kc.estimation.streams import LANES, Purpose, stream
+from kc.estimation.streams import LANES, Purpose
 from kc.result import WIDE, Result, exact_result
 
 LEAST_EMPIRICAL_RUNS = 16
@@ -111,11 +111,13 @@ def make_runs(
     threads = min(settings.jobs, watch.memory_limit // plan.memory(draws))
     run_once = plan.load(draws, watch)
     with watch.task("fpras") as report:
-        yield from run_in_order(
-            lambda run, beacon: run_once(stream(settings.seed, Purpose.FPRAS, run), beacon),
+        yield from independent_runs(
+            seeded(run_once, settings.seed, Purpose.FPRAS),
             count() if settings.empirical else range(runs),
-            threads,
             lambda done: report(done / expected()),
+            settings,
+            watch,
+            threads=threads,
         )
 
 

@@ -39,14 +39,17 @@ class Plan(Protocol):
         """Return the bytes that a run takes."""
 
     def load(self, draws: int, watch: Watch) -> Callable[[Words, Floats], float]:
-        """Return the function from a random stream and a beacon to one run's ln Ẑ."""
+        """Return the function from a random stream and a beacon to one run's ln Ẑ.
+
+        It must pickle, as `kc.estimation.runs` explains.
+        """
 
 
 class Trials(NamedTuple):
     """Independent experiments that hit or miss, made 512 at a time."""
 
     batch_price: float  # 0 if there is nothing to toss.
-    # Gives the function from (batches, enough hits, stream, beacon) to (hits, trials).
+    # Gives the function from (batches, enough, stream, beacon) to (hits, trials), which pickles.
     load: Callable[[], Callable[[int, int, Words, Floats], tuple[int, int]]]
 
 

@@ -9,14 +9,15 @@ import math
 from collections.abc import Sequence
 from contextlib import closing
 from decimal import Decimal
+from functools import partial
 from itertools import count
 
 from kc.counting.job import Job, Trials
 from kc.errors import LimitError
-from kc.estimation.parallel import new_beacon, run_in_order
+from kc.estimation.parallel import new_beacon
+from kc.estimation.runs import independent_runs, seeded
 from kc.estimation.stopping import empirical_estimate, hits_needed, normal_quantile, proven_estimate
 from kc.estimation.streams import LANES, Purpose, stream
-from kc.graphs.arrays import Floats
 from kc.result import WIDE, Result
 
 # The work of one run. It is long beside a thread's overhead, and short beside a person's patience.
@@ -97,25 +98,28 @@ class _Tally:
         count_hits = self._trials.load()
         batches = math.ceil(min(budget, _RUN_WORK) / price)
 
-        def run_once(run: int, beacon: Floats, most: int = enough) -> tuple[int, int]:
-            return count_hits(batches, most, stream(settings.seed, self._purpose, run), beacon)
+        def replay(run: int, hits: int) -> tuple[int, int]:
+            words = stream(settings.seed, self._purpose, run)
+            return count_hits(batches, hits, words, new_beacon())
 
         with self._job.watch.task(self._name) as report:
-            runs = run_in_order(
-                run_once,
+            runs = independent_runs(
+                seeded(partial(count_hits, batches, enough), settings.seed, self._purpose),
                 count() if budget == math.inf else range(math.ceil(budget / max(price, _RUN_WORK))),
-                settings.jobs,
                 lambda _: report(self.hits / enough),
+                settings,
+                self._job.watch,
+                stay_here=self._purpose == Purpose.PILOT,
             )
             with closing(runs):
                 for run, (hits, worlds) in enumerate(runs):
                     for mark in (mark for mark in marks if 0 < mark - self.hits <= hits):
                         self._job.watch.check()
-                        so_far = run_once(run, new_beacon(), mark - self.hits)[1]
+                        so_far = replay(run, mark - self.hits)[1]
                         self.times[mark] = self.worlds + so_far
                     if self.hits + hits >= enough:
                         # The run could not know how many hits were missing; replay it that far.
-                        hits, worlds = run_once(run, new_beacon(), enough - self.hits)
+                        hits, worlds = replay(run, enough - self.hits)
                     self.hits += hits
                     self.worlds += worlds
                     if self.hits == enough:

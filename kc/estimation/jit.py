@@ -8,12 +8,14 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core import event
 
+from kc.estimation.kernel_cache import cache_if_possible
 from kc.estimation.parallel import POLL_SECONDS
 from kc.limits import Watch
 
@@ -39,12 +41,14 @@ class Kernel(Generic[P, R]):
     """A compiled function that Python calls, with the interpreter's lock released."""
 
     def __init__(self, function: Callable[P, R]) -> None:
+        self.__module__, self._name = function.__module__, function.__name__
         # numba's cache notices edits to the function's own file, but not to what it inlines.
         function.__qualname__ += f"_{_digest_sources(function.__module__)}"
-        try:
-            self._compiled = numba.njit(cache=True, **_OPTIONS)(function)
-        except RuntimeError:  # There is nowhere to write a cache.
-            self._compiled = numba.njit(**_OPTIONS)(function)
+        self._compiled = numba.njit(**_OPTIONS)(function)
+        cache_if_possible(self._compiled)
+
+    def __reduce__(self) -> str:
+        return self._name  # Pickled by name, so a worker compiles for its own processor.
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         return cast(R, self._compiled(*args, **kwargs))
@@ -59,6 +63,16 @@ class Kernel(Generic[P, R]):
         while not wait([future], POLL_SECONDS).done:
             watch.check()
         future.result()
+
+    def bind(
+        self, watch: Watch, arguments: Callable[..., tuple[Any, ...]], *example: Any
+    ) -> Callable[..., R]:
+        """Load, and return ``lambda *given: self(*arguments(*given))`` in a form that pickles."""
+        self.load(watch, *arguments(*example))
+        return partial(self._apply, arguments)
+
+    def _apply(self, arguments: Callable[..., tuple[Any, ...]], *given: Any) -> R:
+        return cast(R, self._compiled(*arguments(*given)))
 
     def _compile(self, signature: tuple[Any, ...]) -> None:
         with event.install_listener("numba:compile", _Announcer()):

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 
-from kc.errors import InputError, check_real, check_whole, quoted
+from kc.errors import InputError, check_flag, check_real, check_whole, quoted
+from kc.estimation.executors import AnyExecutor, Workers, workers_of
 from kc.estimation.parallel import available_cores
 
 DEFAULT_EPSILON = 0.1
@@ -26,7 +27,8 @@ class Settings:
     epsilon: float
     delta: float
     seed: int
-    jobs: int
+    jobs: int  # The threads of this process.
+    workers: Workers | None  # Those of an executor.
     work_limit: int
     samples: int | None
     empirical: bool
@@ -40,6 +42,7 @@ def make_settings(
     delta: float = DEFAULT_DELTA,
     seed: int | None = None,
     jobs: int | None = None,
+    executor: AnyExecutor | None = None,
     work_limit: int | None = None,
     samples: int | None = None,
     empirical: bool = False,
@@ -51,18 +54,21 @@ def make_settings(
         raise InputError(f"epsilon must be at least 1e-9 and below 1, not {quoted(epsilon)}")
     if not _LEAST_DELTA <= check_real("delta", delta) < 1:
         raise InputError(f"delta must be at least 1e-300 and below 1, not {quoted(delta)}")
+    jobs = None if jobs is None else check_whole("jobs", jobs, 1)
+    most_threads = _MOST_JOBS if executor is None else available_cores()
     return Settings(
         epsilon=float(epsilon),
         delta=float(delta),
         seed=int.from_bytes(os.urandom(4)) if seed is None else check_whole("the seed", seed, 0),
-        jobs=available_cores() if jobs is None else min(check_whole("jobs", jobs, 1), _MOST_JOBS),
+        jobs=min(jobs or available_cores(), most_threads),
+        workers=None if executor is None else workers_of(executor, jobs and min(jobs, _MOST_JOBS)),
         work_limit=(
             DEFAULT_WORK_LIMIT
             if work_limit is None
             else check_whole("the work limit", work_limit, 1)
         ),
         samples=None if samples is None else check_whole("the number of samples", samples, 1),
-        empirical=bool(empirical),
-        rational=bool(rational),
-        failure=bool(failure),
+        empirical=check_flag("empirical", empirical),
+        rational=check_flag("rational", rational),
+        failure=check_flag("failure", failure),
     )

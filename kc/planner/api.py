@@ -19,7 +19,8 @@ from kc.counting.nnf.job import GateJob
 from kc.counting.nobdd.exact import UPDATE_PRICE
 from kc.counting.nobdd.job import DiagramJob
 from kc.counting.words import count_words
-from kc.errors import InputError, LimitError
+from kc.errors import InputError, LimitError, check_flag
+from kc.estimation.executors import AnyExecutor
 from kc.estimation.settings import DEFAULT_DELTA, DEFAULT_EPSILON, Settings, make_settings
 from kc.graphs.graph import Graph
 from kc.limits import TimeLimitError, Watch, make_watch
@@ -48,6 +49,7 @@ def probability(
     empirical: bool = False,
     samples: int | None = None,
     jobs: int | None = None,
+    executor: AnyExecutor | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     work_limit: int | None = None,
@@ -70,13 +72,16 @@ def probability(
             other runs or is refused: ``"exact"``, ``"enumerate"``, ``"fpras"``, ``"gadget"``,
             ``"karp-luby"``, ``"monte-carlo"``, and for reliability ``"path-sampling"``,
             ``"feng-guo"``, ``"cluster-popping"``, ``"cut-enumeration"`` and ``"contraction"``.
-        seed: Fixes the answer, whatever ``jobs`` is. By default one is drawn and reported.
+        seed: Fixes the answer, wherever the runs are made. By default one is drawn and reported.
         failure: Ask for the probability of *no* match, to the same relative accuracy.
         rational: Give an exact ``Fraction``.
         empirical: Let ``fpras`` stop on its observed variance, and ``auto`` take a method with no
             proof whenever it is cheaper.
         samples: For ``feng-guo``, how many subgraphs to keep at each vertex.
-        jobs: The number of threads; by default one for each core.
+        jobs: The number of threads; by default one for each core. With an executor, the number of
+            its workers to keep busy; by default all.
+        executor: A ``concurrent.futures.Executor`` or a dask ``Client``, to make the samplers'
+            independent runs. It is left running.
         time_limit: Seconds after which to give up.
         memory_limit: Bytes, or a size such as ``"500M"``; by default 2 GiB.
         work_limit: The state updates that exact counting may make; by default 3·10⁸.
@@ -86,6 +91,7 @@ def probability(
         InputError: An argument is not valid.
         NotApplicableError: The method does not cover this graph and query.
         LimitError: A limit was reached. The error holds what was known by then.
+        ExecutorError: The executor broke, or a worker has another version of kc.
     """
     methods.check_method(method, samples)
     settings = make_settings(
@@ -93,6 +99,7 @@ def probability(
         delta=delta,
         seed=seed,
         jobs=jobs,
+        executor=executor,
         work_limit=work_limit,
         empirical=empirical,
         samples=samples,
@@ -120,6 +127,7 @@ def count(
     empirical: bool = False,
     samples: int | None = None,
     jobs: int | None = None,
+    executor: AnyExecutor | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     work_limit: int | None = None,
@@ -145,13 +153,15 @@ def count(
         delta=delta,
         seed=seed,
         jobs=jobs,
+        executor=executor,
         work_limit=work_limit,
         empirical=empirical,
         samples=samples,
         rational=rational,
     )
     watch = make_watch(time_limit, memory_limit, progress)
-    question = _Question(method, settings, watch, given, is_count=True, weighted=bool(weighted))
+    weighted = check_flag("weighted", weighted)
+    question = _Question(method, settings, watch, given, is_count=True, weighted=weighted)
     check_subject(subject, query, length)
     if isinstance(subject, NFA) and length is not None:
         check_evidence(subject, given)

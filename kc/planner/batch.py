@@ -15,6 +15,7 @@ from kc.counting.nnf import evaluation
 from kc.counting.nnf.exact import Evaluation
 from kc.counting.nnf.job import GateJob
 from kc.errors import InputError, quoted
+from kc.estimation.executors import AnyExecutor
 from kc.estimation.settings import DEFAULT_DELTA, DEFAULT_EPSILON, make_settings
 from kc.graphs.arrays import Floats
 from kc.graphs.probability import parse_probability
@@ -37,6 +38,7 @@ def probability_batch(
     method: str = methods.AUTO,
     seed: int | None = None,
     jobs: int | None = None,
+    executor: AnyExecutor | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     progress: bool = True,
@@ -54,7 +56,7 @@ def probability_batch(
     """
     variables = check_circuit(circuit)._variables
     methods.check_method(method)
-    settings = make_settings(epsilon=epsilon, delta=delta, seed=seed, jobs=jobs)
+    settings = make_settings(epsilon=epsilon, delta=delta, seed=seed, jobs=jobs, executor=executor)
     watch = make_watch(time_limit, memory_limit, progress)
     if hasattr(vectors, "columns"):
         vectors = [dict(zip(vectors.columns, row, strict=True)) for row in np.asarray(vectors)]
@@ -80,6 +82,7 @@ def probability_batch(
 
     options: dict[str, Any] = {"epsilon": epsilon, "delta": delta, "method": method, "jobs": jobs}
     options |= {"seed": settings.seed, "memory_limit": memory_limit, "progress": False}
+    options |= {"executor": executor}
     results = []
     with watch.counter("counting", len(rows)) as tick:
         for row in rows:

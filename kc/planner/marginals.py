@@ -17,6 +17,7 @@ from kc.counting.nnf.derivatives import derivatives
 from kc.counting.nnf.job import GateJob
 from kc.counting.nnf.pivots import estimate_pivots
 from kc.errors import InputError, check_whole
+from kc.estimation.executors import AnyExecutor
 from kc.estimation.settings import DEFAULT_DELTA, make_settings
 from kc.estimation.stopping import empirical_estimate
 from kc.estimation.streams import LANES
@@ -110,6 +111,7 @@ def marginals(
     method: str = AUTO,
     seed: int | None = None,
     jobs: int | None = None,
+    executor: AnyExecutor | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     progress: bool = True,
@@ -134,7 +136,7 @@ def marginals(
     """
     conditional.refuse_automaton(subject)
     conditional.check_method(method)
-    settings = make_settings(epsilon=epsilon, delta=delta, seed=seed, jobs=jobs)
+    settings = make_settings(epsilon=epsilon, delta=delta, seed=seed, jobs=jobs, executor=executor)
     watch = make_watch(time_limit, memory_limit, progress)
     circuit = circuit_of(subject, query, None, watch, conditional.form_for(method))
     job = conditional.job_given(circuit, given, settings, watch)

@@ -20,9 +20,10 @@ from kc.circuits.words import code_length
 from kc.counting.nnf import draws, evaluation
 from kc.counting.nnf.job import GateJob
 from kc.errors import InputError, check_real, check_whole, quoted
-from kc.estimation.parallel import run_in_order
+from kc.estimation.executors import AnyExecutor
+from kc.estimation.runs import independent_runs, seeded
 from kc.estimation.settings import make_settings
-from kc.estimation.streams import LANES, Purpose, generator, stream
+from kc.estimation.streams import LANES, Purpose, generator
 from kc.graphs.arrays import Bools, frozen
 from kc.graphs.graph import Graph
 from kc.lazy import Displayed
@@ -98,6 +99,7 @@ def sample(
     method: str = AUTO,
     seed: int | None = None,
     jobs: int | None = None,
+    executor: AnyExecutor | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     progress: bool = True,
@@ -127,7 +129,7 @@ def sample(
     conditional.check_method(method)
     conditional.check_evidence(subject, given)
     settings, watch = (
-        make_settings(seed=seed, jobs=jobs),
+        make_settings(seed=seed, jobs=jobs, executor=executor),
         make_watch(time_limit, memory_limit, progress),
     )
     form = conditional.form_for(method)
@@ -170,11 +172,13 @@ def _fill(table: Bools, job: GateJob, sampler: conditional.Sampler) -> None:
     each = 1 if sampler.name == "fpras" else max(1, min(len(table), LANES))
     starts = range(0, len(table), each)
     with job.watch.task("sampling") as report:
-        runs = run_in_order(
-            lambda run, beacon: sampler.run(stream(job.settings.seed, Purpose.SAMPLE, run), beacon),
+        runs = independent_runs(
+            seeded(sampler.run, job.settings.seed, Purpose.SAMPLE),
             range(len(starts)),
-            sampler.threads,
             lambda done: report(done / len(starts)),
+            job.settings,
+            job.watch,
+            threads=sampler.threads,
         )
         with closing(runs):
             for start, run in zip(starts, runs, strict=True):

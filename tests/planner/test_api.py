@@ -7,6 +7,7 @@ import pytest
 import kc
 from kc import limits
 from kc.counting import fpras, tally
+from kc.estimation import runs
 from kc.estimation.streams import Purpose
 from kc.graphs.generators import grid
 from tests.examples import corners, wide_diagram
@@ -28,8 +29,8 @@ def test_auto_takes_the_cheapest_sampler_and_its_pilot_leaves_no_trace(p, method
 
 
 def test_the_pilot_has_a_stream_of_its_own(monkeypatch):
-    purposes, stream = [], tally.stream
-    monkeypatch.setattr(tally, "stream", lambda *key: purposes.append(key[1]) or stream(*key))
+    purposes, stream = [], runs.stream
+    monkeypatch.setattr(runs, "stream", lambda *key: purposes.append(key[1]) or stream(*key))
     kc.probability(LIKELY, seed=1)
     assert list(dict.fromkeys(purposes)) == [Purpose.PILOT, Purpose.MONTE_CARLO]
 
@@ -97,16 +98,16 @@ def clock(monkeypatch):
 
 @pytest.fixture
 def a_second_a_run(clock, monkeypatch):
-    def slow(run_in_order):
-        def run(*arguments):
-            for result in run_in_order(*arguments):
+    def slow(independent_runs):
+        def run(*arguments, **options):
+            for result in independent_runs(*arguments, **options):
                 clock.now += 1
                 yield result
 
         return run
 
     for module in (fpras, tally):
-        monkeypatch.setattr(module, "run_in_order", slow(module.run_in_order))
+        monkeypatch.setattr(module, "independent_runs", slow(module.independent_runs))
 
 
 @pytest.mark.usefixtures("a_second_a_run")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -85,13 +85,8 @@ class NetworkJob(Job):
         def load() -> Callable[[int, int, Words, Floats], tuple[int, int]]:
             from kc.counting.network.monte_carlo_kernel import count_hits
 
-            def arguments(batches: int, enough: int, *rest: Any) -> tuple[Any, ...]:
-                coins = lane_rows(len(probabilities) + 1), np.full(len(probabilities) + 1, -1)
-                search = lane_rows(network.size), *np.zeros((3, network.size), np.int64)
-                return arcs, int(not self.settings.failure), batches, enough, *coins, *search, *rest
-
-            count_hits.load(self.watch, *arguments(0, 0, lane_rows(4), new_beacon()))
-            return lambda *given: count_hits(*arguments(*given))
+            arguments = partial(_trial_arguments, arcs, int(not self.settings.failure))
+            return count_hits.bind(self.watch, arguments, 0, 0, lane_rows(4), new_beacon())
 
         price = float(coin_prices(probabilities).sum()) + _ARC_PRICE * len(rows)
         return Trials(price if probabilities else 0, load)
@@ -113,3 +108,12 @@ class NetworkJob(Job):
             if reached == before:
                 return reduce(int.__and__, (reached[target] for target in self.targets))
             arcs.reverse()  # Whichever way the arcs are listed, every other pass runs with them.
+
+
+def _trial_arguments(
+    arcs: Adjacency, wanted: int, batches: int, enough: int, stream: Words, beacon: Floats
+) -> tuple[Any, ...]:
+    rows, size = len(arcs.digits) + 1, len(arcs.first_arc) - 1
+    coins = lane_rows(rows), np.full(rows, -1)
+    search = lane_rows(size), *np.zeros((3, size), np.int64)
+    return arcs, wanted, batches, enough, *coins, *search, stream, beacon

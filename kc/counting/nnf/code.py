@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,9 @@ from kc.limits import Watch
 
 WIRE_PRICE = 2.5
 
+# Given as a kernel's room for packed worlds, this says that none are wanted.
+NO_WORLDS: Words = np.zeros(0, np.uint64)
+
 
 class Code(NamedTuple):
     kinds: Ints
@@ -34,6 +38,14 @@ class Code(NamedTuple):
     operands: Ints
     digits: Words  # For each variable's row, its probability's first 64 binary digits.
     words: int  # In a packed world.
+
+
+def value_rows(code: Code) -> int:
+    return 64 * code.words + len(code.kinds)
+
+
+def new_worlds(code: Code, count: int) -> Words:
+    return np.zeros(count * code.words, np.uint64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +60,7 @@ class Layout:
 
     @property
     def rows(self) -> int:
-        return 64 * self.code.words + len(self.gates)
-
-    def new_worlds(self, count: int) -> Words:
-        return np.zeros(count * self.code.words, np.uint64)
+        return value_rows(self.code)
 
     def unpacked(self, worlds: Words) -> Bools:
         """Return a row for each packed world, with a column for each of :attr:`variables`."""
@@ -63,16 +72,21 @@ class Layout:
         from kc.counting.nnf.monte_carlo_kernel import count_hits
 
         watch.reserve(self.rows * LANES // 8, "monte-carlo")
-        nowhere = self.new_worlds(0)
+        arguments = partial(_trial_arguments, self.code, int(not failure))
+        return count_hits.bind(watch, arguments, 0, 0, lane_rows(4), new_beacon())
 
-        def arguments(
-            batches: int, enough: int, stream: Words, beacon: Floats, hits: Words = nowhere
-        ) -> tuple[object, ...]:
-            space = lane_rows(self.rows), lane_rows(64), hits
-            return self.code, int(not failure), batches, enough, *space, stream, beacon
 
-        count_hits.load(watch, *arguments(0, 0, lane_rows(4), new_beacon()))
-        return lambda *given: count_hits(*arguments(*given))  # type: ignore[arg-type]
+def _trial_arguments(
+    code: Code,
+    wanted: int,
+    batches: int,
+    enough: int,
+    stream: Words,
+    beacon: Floats,
+    hits: Words = NO_WORLDS,
+) -> tuple[Any, ...]:
+    space = lane_rows(value_rows(code)), lane_rows(64), hits
+    return code, wanted, batches, enough, *space, stream, beacon
 
 
 def lay_out(gates: Gates, probabilities: Objects) -> Layout:

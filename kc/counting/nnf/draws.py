@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from kc.circuits.gates import AND, LITERAL, Gates, Table, variable_of
+from kc.counting.nnf.code import Code, new_worlds
 from kc.counting.nnf.fpras_plan import Plan
 from kc.counting.nnf.job import GateJob
 from kc.counting.tally import PATIENCE
@@ -75,26 +77,30 @@ def by_rejection(job: GateJob, hits: int) -> Runner:
     layout = job.layout
     count_hits = layout.load_counter(job.watch)
     batches = math.ceil(10 * PATIENCE / layout.price)
+    return partial(_reject, count_hits, layout.code, batches, hits)
 
-    def run(stream: Words, beacon: Floats) -> Run:
-        worlds = layout.new_worlds(hits + LANES)
-        found, tossed = count_hits(batches, hits, stream, beacon, worlds)
-        if found < hits:
-            raise LimitError("the circuit is too seldom true for monte-carlo: gave up")
-        return Run(
-            math.log(max(hits - 1, 1) / max(tossed - 1, 1)), worlds[: hits * layout.code.words]
-        )
 
-    return run
+def _reject(
+    count_hits: Callable[..., tuple[int, int]],
+    code: Code,
+    batches: int,
+    hits: int,
+    stream: Words,
+    beacon: Floats,
+) -> Run:
+    worlds = new_worlds(code, hits + LANES)
+    found, tossed = count_hits(batches, hits, stream, beacon, worlds)
+    if found < hits:
+        raise LimitError("the circuit is too seldom true for monte-carlo: gave up")
+    return Run(math.log(max(hits - 1, 1) / max(tossed - 1, 1)), worlds[: hits * code.words])
 
 
 def from_pools(job: GateJob, plan: Plan, draws: int) -> Runner:
     """Return runs of the pooled estimator. The 512 worlds of one run depend on each other."""
     job.watch.reserve(plan.memory(draws), "fpras")
-    run_once = plan.load(draws, job.watch)
+    return partial(_draw, plan.load(draws, job.watch), job.layout.code)
 
-    def run(stream: Words, beacon: Floats) -> Run:
-        worlds = job.layout.new_worlds(LANES)
-        return Run(run_once(stream, beacon, worlds), worlds)
 
-    return run
+def _draw(run_once: Callable[..., float], code: Code, stream: Words, beacon: Floats) -> Run:
+    worlds = new_worlds(code, LANES)
+    return Run(run_once(stream, beacon, worlds), worlds)

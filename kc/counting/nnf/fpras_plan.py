@@ -9,13 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kc.circuits.determinism import doubtful_gates
 from kc.circuits.gates import AND
-from kc.counting.nnf.code import WIRE_PRICE, Layout
+from kc.counting.nnf.code import NO_WORLDS, WIRE_PRICE, Code, Layout, value_rows
 from kc.estimation.parallel import new_beacon
 from kc.estimation.streams import LANES, lane_rows
 from kc.graphs.arrays import Floats, Ints, Words, grouped
@@ -89,35 +90,40 @@ class Plan:
         """Return the kernel. Given room for 512 packed worlds, it draws them from the root."""
         from kc.counting.nnf.fpras_kernel import run_once
 
-        nowhere = self.layout.new_worlds(0)
+        sizes = draws, self.blocks, draws * self.block_words
+        arguments = partial(_arguments, self.layout.code, self.wiring, *sizes)
+        return run_once.bind(watch, arguments, lane_rows(4), new_beacon())
 
-        def arguments(stream: Words, beacon: Floats, worlds: Words = nowhere) -> tuple[Any, ...]:
-            space = self._workspace(draws)
-            return self.layout.code, self.wiring, draws, space, worlds, stream, beacon
 
-        run_once.load(watch, *arguments(lane_rows(4), new_beacon()))
-        return lambda *given: run_once(*arguments(*given))
-
-    def _workspace(self, draws: int) -> Workspace:
-        layout, block_size = self.layout, draws * self.block_words
-        gates, wires = len(layout.gates), layout.gates.size
-        return Workspace(
-            storage=np.empty(self.blocks * block_size, np.uint64),
-            block_size=block_size,
-            kept=np.empty(wires, np.int64),
-            shares=np.empty(wires, np.uint64),
-            log_z=self.wiring.log_weights.copy(),
-            values=lane_rows(layout.rows),
-            reaching=lane_rows(gates),
-            unset=lane_rows(len(layout.variables)),
-            members=np.empty(len(layout.variables), np.int64),
-            siblings=Search(*np.full((4, gates), NONE)),
-            sibling_ends=np.empty(wires, np.int64),
-            descent=Search(*np.full((4, gates), NONE)),
-            scratch=lane_rows(64),
-            places=lane_rows(64),
-            starts=lane_rows(64),
-        )
+def _arguments(
+    code: Code,
+    wiring: Wiring,
+    draws: int,
+    blocks: int,
+    block_size: int,
+    stream: Words,
+    beacon: Floats,
+    worlds: Words = NO_WORLDS,
+) -> tuple[Any, ...]:
+    gates, wires, variables = len(code.kinds), len(code.children), len(code.digits)
+    space = Workspace(
+        storage=np.empty(blocks * block_size, np.uint64),
+        block_size=block_size,
+        kept=np.empty(wires, np.int64),
+        shares=np.empty(wires, np.uint64),
+        log_z=wiring.log_weights.copy(),
+        values=lane_rows(value_rows(code)),
+        reaching=lane_rows(gates),
+        unset=lane_rows(variables),
+        members=np.empty(variables, np.int64),
+        siblings=Search(*np.full((4, gates), NONE)),
+        sibling_ends=np.empty(wires, np.int64),
+        descent=Search(*np.full((4, gates), NONE)),
+        scratch=lane_rows(64),
+        places=lane_rows(64),
+        starts=lane_rows(64),
+    )
+    return code, wiring, draws, space, worlds, stream, beacon
 
 
 def plan_runs(layout: Layout, watch: Watch, *, for_worlds: bool) -> Plan:

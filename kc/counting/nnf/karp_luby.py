@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,6 +69,13 @@ def _terms(job: GateJob) -> list[tuple[int, ...]] | None:
     return terms if all(kinds[gate] == LITERAL for term in terms for gate in term) else None
 
 
+def _trial_arguments(
+    dnf: Terms, batches: int, enough: int, stream: Words, beacon: Floats
+) -> tuple[Any, ...]:
+    space = lane_rows(len(dnf.digits)), lane_rows(len(dnf.thresholds)), lane_rows(64)
+    return dnf, batches, enough, *space, stream, beacon
+
+
 def _trials(job: Job) -> tuple[Trials, Decimal]:
     """Return the trials, and Σ P(term)."""
     assert isinstance(job, GateJob)
@@ -84,12 +92,8 @@ def _trials(job: Job) -> tuple[Trials, Decimal]:
     def load() -> Callable[[int, int, Words, Floats], tuple[int, int]]:
         from kc.counting.nnf.karp_luby_kernel import count_hits
 
-        def arguments(batches: int, enough: int, stream: Words, beacon: Floats) -> tuple[Any, ...]:
-            space = lane_rows(len(dnf.digits)), lane_rows(len(terms)), lane_rows(64)
-            return dnf, batches, enough, *space, stream, beacon
-
-        count_hits.load(job.watch, *arguments(0, 0, lane_rows(4), new_beacon()))
-        return lambda *given: count_hits(*arguments(*given))
+        arguments = partial(_trial_arguments, dnf)
+        return count_hits.bind(job.watch, arguments, 0, 0, lane_rows(4), new_beacon())
 
     return Trials(layout.price + _PICK_PRICE, load), WIDE.exp(
         Decimal(logs.max() + math.log(sums[-1]))

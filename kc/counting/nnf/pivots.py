@@ -9,18 +9,21 @@ from __future__ import annotations
 
 import math
 from contextlib import closing
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from kc.counting.fpras import LEAST_EMPIRICAL_RUNS
+from kc.counting.nnf.code import NO_WORLDS, Code, value_rows
 from kc.counting.nnf.draws import Runner
 from kc.counting.nnf.job import GateJob
-from kc.estimation.parallel import new_beacon, run_in_order
+from kc.estimation.parallel import new_beacon
+from kc.estimation.runs import independent_runs, seeded
 from kc.estimation.stopping import observed_log_mean, student_quantile
-from kc.estimation.streams import LANES, Purpose, lane_rows, stream
-from kc.graphs.arrays import Bools, Floats
+from kc.estimation.streams import LANES, Purpose, lane_rows
+from kc.graphs.arrays import Bools, Floats, Words
 
 # The importances are proportional to Z, so it is estimated at least this well.
 _PROBABILITY_ERROR = 0.1
@@ -49,23 +52,20 @@ def estimate_pivots(job: GateJob, run_once: Runner, threads: int, grain: float) 
     literals = layout.gates.literals
     possible = np.array([np.isin(sign * (layout.variables + 1), literals) for sign in (1, -1)])
 
-    def new_counts() -> Floats:
-        return np.zeros((2, len(priors)))
-
-    count_pivots.load(
-        job.watch, layout.code, layout.new_worlds(0), lane_rows(1), new_counts(), new_beacon()
-    )
-
-    def measure(run: int, beacon: Floats) -> tuple[float, Floats]:
-        log_z, worlds = run_once(stream(settings.seed, Purpose.MARGINALS, run), beacon)
-        counts = new_counts()
-        count_pivots(layout.code, worlds, lane_rows(layout.rows), counts, beacon)
-        return log_z, counts / LANES
-
+    counts = np.zeros((2, len(priors)))
+    count_pivots.load(job.watch, layout.code, NO_WORLDS, lane_rows(1), counts, new_beacon())
+    measure = seeded(partial(_measure, run_once, layout.code), settings.seed, Purpose.MARGINALS)
     logs, chances = [], []
     expected = next_look = LEAST_EMPIRICAL_RUNS
     with job.watch.task("marginals") as report:
-        runs = run_in_order(measure, count(), threads, lambda done: report(done / expected))
+        runs = independent_runs(
+            measure,
+            count(),
+            lambda done: report(done / expected),
+            settings,
+            job.watch,
+            threads=threads,
+        )
         with closing(runs):
             while True:
                 log_z, seen = next(runs)
@@ -82,6 +82,16 @@ def estimate_pivots(job: GateJob, run_once: Runner, threads: int, grain: float) 
                 if excess <= 1:
                     return found
                 expected, next_look = math.ceil(len(logs) * excess**2), len(logs) * 11 // 10
+
+
+def _measure(run_once: Runner, code: Code, stream: Words, beacon: Floats) -> tuple[float, Floats]:
+    """Return one run's ln Ẑ, and the A and B of its worlds."""
+    from kc.counting.nnf.pivots_kernel import count_pivots
+
+    log_z, worlds = run_once(stream, beacon)
+    counts = np.zeros((2, len(code.digits)))
+    count_pivots(code, worlds, lane_rows(value_rows(code)), counts, beacon)
+    return log_z, counts / LANES
 
 
 def _combined(logs: Floats, chances: Floats, possible: Bools, delta: float, grain: float) -> Pivots:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,27 +78,39 @@ class Plan:
     def load(self, draws: int, watch: Watch) -> Callable[[Words, Floats], float]:
         from kc.counting.nobdd.fpras_kernel import run_once
 
-        code = encode(self.program)
+        sizes = draws, self.blocks, draws * self.program.most_words
+        arguments = partial(_arguments, encode(self.program), self.wiring, *sizes)
+        below_top = run_once.bind(watch, arguments, lane_rows(4), new_beacon())
+        return partial(_from_source, self.log_lead, below_top)
 
-        def arguments(stream: Words, beacon: Floats) -> tuple[Any, ...]:
-            return code, self.wiring, draws, self._workspace(code, draws), stream, beacon
 
-        run_once.load(watch, *arguments(lane_rows(4), new_beacon()))
-        return lambda stream, beacon: self.log_lead + run_once(*arguments(stream, beacon))
+def _from_source(
+    log_lead: float, below_top: Callable[[Words, Floats], float], stream: Words, beacon: Floats
+) -> float:
+    return log_lead + below_top(stream, beacon)
 
-    def _workspace(self, code: Code, draws: int) -> Workspace:
-        block_size = draws * self.program.most_words
-        return Workspace(
-            storage=np.empty(self.blocks * block_size, np.uint64),
-            block_size=block_size,
-            kept=np.empty(len(self.wiring.arc), np.int64),
-            shares=np.empty(len(self.wiring.arc), np.uint64),
-            log_z=np.zeros(len(self.wiring.words)),
-            fates=code.fates.copy(),
-            values=new_values(code),
-            scratch=lane_rows(64),
-            places=lane_rows(64),
-        )
+
+def _arguments(
+    code: Code,
+    wiring: Wiring,
+    draws: int,
+    blocks: int,
+    block_size: int,
+    stream: Words,
+    beacon: Floats,
+) -> tuple[Any, ...]:
+    space = Workspace(
+        storage=np.empty(blocks * block_size, np.uint64),
+        block_size=block_size,
+        kept=np.empty(len(wiring.arc), np.int64),
+        shares=np.empty(len(wiring.arc), np.uint64),
+        log_z=np.zeros(len(wiring.words)),
+        fates=code.fates.copy(),
+        values=new_values(code),
+        scratch=lane_rows(64),
+        places=lane_rows(64),
+    )
+    return code, wiring, draws, space, stream, beacon
 
 
 def plan_runs(program: Program) -> Plan:

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from kc.circuits.nodes import Nodes
 from kc.circuits.program import Program
 from kc.counting.job import Trials, is_never_false, widened_bounds
 from kc.counting.network.job import NetworkJob
-from kc.counting.nobdd.code import encode, new_values, step_prices
+from kc.counting.nobdd.code import Code, encode, new_values, step_prices
 from kc.counting.nobdd.fpras_plan import Plan, plan_runs
 from kc.estimation.parallel import new_beacon
 from kc.estimation.settings import Settings
@@ -101,12 +102,9 @@ class DiagramJob(NetworkJob):
         def load() -> Callable[[int, int, Words, Floats], tuple[int, int]]:
             from kc.counting.nobdd.monte_carlo_kernel import count_hits
 
-            code = encode(self.program)
-            fixed = code, int(self.program.slots[SOURCE]), int(not self.settings.failure)
-            count_hits.load(self.watch, *fixed, 0, 0, new_values(code), lane_rows(4), new_beacon())
-            return lambda batches, enough, stream, beacon: count_hits(
-                *fixed, batches, enough, new_values(code), stream, beacon
-            )
+            source, wanted = int(self.program.slots[SOURCE]), int(not self.settings.failure)
+            arguments = partial(_trial_arguments, encode(self.program), source, wanted)
+            return count_hits.bind(self.watch, arguments, 0, 0, lane_rows(4), new_beacon())
 
         is_constant = not len(self.program.network.tested)
         return Trials(0 if is_constant else float(step_prices(self.program).sum()), load)
@@ -121,3 +119,9 @@ class DiagramJob(NetworkJob):
         if self.wants_fraction:
             return math.prod(factors, start=Fraction(1))
         return reduce(WIDE.multiply, map(to_decimal, factors))
+
+
+def _trial_arguments(
+    code: Code, source: int, wanted: int, batches: int, enough: int, stream: Words, beacon: Floats
+) -> tuple[Any, ...]:
+    return code, source, wanted, batches, enough, new_values(code), stream, beacon

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import closing
 from decimal import Decimal
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
@@ -13,9 +14,11 @@ import numpy as np
 from kc.counting.job import refuse_if_hopeless
 from kc.errors import LimitError
 from kc.estimation.parallel import new_beacon, run_in_order
+from kc.estimation.runs import independent_runs
 from kc.estimation.stopping import empirical_estimate, normal_quantile, observed_log_mean
 from kc.estimation.streams import Purpose, stream
 from kc.graphs.arrays import Floats
+from kc.limits import Watch
 from kc.networks.cuts import arena
 from kc.networks.cuts.weighted import WeightedGraph, scope_objection, weighted_graph
 from kc.networks.job import ReliabilityJob
@@ -56,7 +59,7 @@ def price(job: ReliabilityJob, rival: float) -> float:
         return math.inf
     graph = weighted_graph(job.instance, job.probabilities, job.watch)[0]
     is_settled = graph.size == 1 or not job.instance.is_connected
-    return set_up if is_settled else set_up + trees * _Trees(job, graph).pilot().work
+    return set_up if is_settled else set_up + trees * _Trees(job, graph).pilot(job.watch).work
 
 
 def solve(job: ReliabilityJob) -> Result:
@@ -64,7 +67,7 @@ def solve(job: ReliabilityJob) -> Result:
     if graph.size == 1 or not job.instance.is_connected:
         return exact_result(int(graph.size > 1), NAME)
     trees = _Trees(job, graph)
-    pilot = trees.pilot()
+    pilot = trees.pilot(job.watch)
     if not pilot.is_random:
         return exact_result(_from_log(min(pilot.log_mean, 0)), NAME)
     refuse_if_hopeless(_LEAST_RUNS * pilot.work, NAME, _ADVICE)
@@ -73,11 +76,12 @@ def solve(job: ReliabilityJob) -> Result:
     enough, expected = _LEAST_RUNS, float(_LEAST_RUNS)
 
     with job.watch.task(NAME) as report:
-        runs = run_in_order(
-            lambda run, beacon: trees.walk(Purpose.CONTRACTION, run, 2, batch, beacon),
+        runs = independent_runs(
+            partial(trees.walk, Purpose.CONTRACTION, 2, batch),
             count(),
-            job.settings.jobs,
             lambda done: report(done / expected),
+            job.settings,
+            job.watch,
         )
         try:
             with closing(runs):
@@ -129,25 +133,24 @@ class _Trees:
     def __init__(self, job: ReliabilityJob, graph: WeightedGraph) -> None:
         from kc.networks.cuts.contraction_kernel import estimate
 
-        self._job, self._graph, self._estimate = job, graph, estimate
+        self._graph, self._estimate = graph, estimate
+        # It goes to workers, so it keeps of the job only what a walk needs.
+        self._seed, self._threads = job.settings.seed, job.settings.jobs
+        self._limits = Watch(memory_limit=job.watch.memory_limit)
         self._room = arena.first_room(graph)
         words = stream(0, Purpose.PILOT, 0)
         estimate.load(job.watch, self._arena(self._room), 1, 1, *_scratch(), words, new_beacon())
 
-    def pilot(self) -> _Run:
+    def pilot(self, watch: Watch) -> _Run:
         """Follow a few single paths, which forecast the work of a tree."""
-        (run,) = run_in_order(
-            lambda run, beacon: self.walk(Purpose.PILOT, run, 1, _PILOT_PATHS, beacon),
-            [0],
-            1,
-            lambda _: self._job.watch.check(),
-        )
+        paths = partial(self.walk, Purpose.PILOT, 1, _PILOT_PATHS)
+        (run,) = run_in_order(paths, [0], 1, lambda _: watch.check())
         return run
 
-    def walk(self, purpose: Purpose, run: int, branches: int, trees: int, beacon: Floats) -> _Run:
+    def walk(self, purpose: Purpose, branches: int, trees: int, run: int, beacon: Floats) -> _Run:
         room = self._room
         while True:
-            words = stream(self._job.settings.seed, purpose, run)
+            words = stream(self._seed, purpose, run)
             status, log_mean, work, is_random = self._estimate(
                 self._arena(room), branches, trees, *_scratch(), words, beacon
             )
@@ -158,6 +161,5 @@ class _Trees:
             room = self._room = 2 * room
 
     def _arena(self, room: int) -> arena.Arena:
-        size = self._job.settings.jobs * arena.arena_bytes(self._graph, room)
-        self._job.watch.reserve(size, NAME)
+        self._limits.reserve(self._threads * arena.arena_bytes(self._graph, room), NAME)
         return arena.new_arena(self._graph, room)

@@ -13,6 +13,7 @@ import numpy as np
 from kc.builders.provenance import check_graph
 from kc.circuits.variables import name_text
 from kc.errors import NotApplicableError, check_whole
+from kc.estimation.executors import AnyExecutor
 from kc.estimation.settings import make_settings
 from kc.graphs.arrays import Bools, Ints, reachable
 from kc.graphs.components import weak_components
@@ -83,6 +84,7 @@ def weakest_cuts(
     delta: float = DEFAULT_RISK,
     seed: int | None = None,
     jobs: int | None = None,
+    executor: AnyExecutor | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     progress: bool = True,
@@ -115,7 +117,7 @@ def weakest_cuts(
             "cuts are listed for an undirected graph; read it as one (--undirected, directed=False)"
         )
     top = check_whole("top", top, 1)
-    settings = make_settings(delta=delta, seed=seed, jobs=jobs)
+    settings = make_settings(delta=delta, seed=seed, jobs=jobs, executor=executor)
     watch = make_watch(time_limit, memory_limit, progress)
     probabilities, names = probabilities_of(graph), graph.vertices
     instance = Instance.of(graph, Connected(), probabilities > 0)

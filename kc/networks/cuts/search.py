@@ -6,13 +6,15 @@ import math
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from kc.errors import LimitError
-from kc.estimation.parallel import new_beacon, run_in_order
+from kc.estimation.parallel import new_beacon
+from kc.estimation.runs import independent_runs
 from kc.estimation.settings import Settings
 from kc.estimation.streams import Purpose, generator, stream
 from kc.graphs.arrays import Floats, Ints, Words, offsets
@@ -29,6 +31,8 @@ _FORECAST_PATHS = 16
 _CALL_PRICE = 1e5
 # The trees of a small block go several to a call, which reads about this many edges at its roots.
 _CALL_EDGES, _MOST_BATCH = 2000, 16
+# The search of a smaller block is over before an executor's workers could be sent it.
+_LEAST_SENT_EDGES = 64
 _PURPOSE = "the search for cuts"
 
 
@@ -84,7 +88,7 @@ class Search:
         edges, starts = np.array(bridges, np.int64), np.arange(len(bridges) + 1)
         self.bridges = Collection(self.labels[edges], graph.weights[edges], starts, edges)
         if self.blocks:
-            space, output = self._memory(self.blocks[0], self.blocks[0].rooms)
+            space, output = self._walker(self.blocks[0]).memory(self.blocks[0].rooms)
             search.load(watch, space, Walk(0.0), output, stream(0, Purpose.CUTS, 0), new_beacon())
 
     @property
@@ -170,26 +174,46 @@ class Search:
     def _runs(
         self, block: Block, walk: Walk, numbers: Iterable[int], purpose: Purpose
     ) -> Generator[_Found, None, None]:
-        call = next(self._calls)
-
-        def run(number: int, beacon: Floats) -> _Found:
-            return self._walk(block, walk, purpose, call << 32 | number, beacon)
-
+        run = partial(self._walker(block).walk, walk, purpose, next(self._calls))
+        self._watch.check()
         if block.is_leaf:  # Not worth a thread.
             runs = (run(number, new_beacon()) for number in numbers)
         else:
-            runs = run_in_order(run, numbers, self._settings.jobs, lambda _: self._watch.check())
+            runs = independent_runs(
+                run,
+                numbers,
+                lambda _: self._watch.check(),
+                self._settings,
+                self._watch,
+                stay_here=purpose == Purpose.PILOT or len(block.edges) < _LEAST_SENT_EDGES,
+            )
         with closing(runs):
             for found in runs:
                 block.lightest = min(block.lightest, found.lightest)
                 yield found
 
-    def _walk(self, block: Block, walk: Walk, purpose: Purpose, run: int, beacon: Floats) -> _Found:
+    def _walker(self, block: Block) -> _Walker:
+        settings, limits = self._settings, Watch(memory_limit=self._watch.memory_limit)
+        return _Walker(block, self.labels[block.edges], settings.seed, settings.jobs, limits)
+
+
+@dataclass(frozen=True, eq=False)
+class _Walker:
+    """All that the walks of one block need, and so all that a worker is sent."""
+
+    block: Block
+    labels: Words  # Of its edges.
+    seed: int
+    threads: int
+    limits: Watch
+
+    def walk(self, walk: Walk, purpose: Purpose, call: int, run: int, beacon: Floats) -> _Found:
         """Run the kernel, again with the same stream and more room if it runs out."""
+        block = self.block
         room, cuts, edges = block.rooms
         while True:
-            space, output = self._memory(block, (room, cuts, edges))
-            words = stream(self._settings.seed, purpose, run)
+            space, output = self.memory((room, cuts, edges))
+            words = stream(self.seed, purpose, call << 32 | run)
             status, work = search(space, walk, output, words, beacon)
             kept = int(output.kept[0])
             if status == arena.ARENA_FULL:
@@ -204,10 +228,10 @@ class Search:
                 return _Found(found, output.masses, float(output.lightest[0]), work)
             block.rooms = room, cuts, edges
 
-    def _memory(self, block: Block, rooms: tuple[int, int, int]) -> tuple[arena.Arena, Output]:
-        room, cuts, edges = rooms
+    def memory(self, rooms: tuple[int, int, int]) -> tuple[arena.Arena, Output]:
+        block, (room, cuts, edges) = self.block, rooms
         size = arena.arena_bytes(block.graph, room) + 64 * cuts + 24 * edges
-        self._watch.reserve(self._settings.jobs * size, _PURPOSE)
+        self.limits.reserve(self.threads * size, _PURPOSE)
         output = Output(
             empty_collection(cuts, edges),
             kept=np.zeros(1, np.int64),
@@ -217,7 +241,7 @@ class Search:
             stack=np.empty(len(block.edges), np.int64),
             neighbours=np.empty(MOST_LEAF_SIZE, np.int64),
         )
-        return arena.new_arena(block.graph, room, self.labels[block.edges]), output
+        return arena.new_arena(block.graph, room, self.labels), output
 
 
 def _walk_below(block: Block, bound: float) -> Walk | None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from decimal import Decimal
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,13 +50,9 @@ def estimate(job: Job, graph: WeightedGraph, labels: Words, cuts: Collection) ->
     cumulative = np.exp(lightest - cuts.weights).cumsum()
     tables = Tables(cuts, cumulative, graph.tails, graph.heads, np.exp(-graph.weights), labels)
 
-    def new_world() -> World:
-        vertices = np.empty(graph.size, np.int64), np.empty(graph.size, np.uint64)
-        return World(np.empty(len(labels), np.bool_), *vertices, np.zeros(cuts.size, np.int64))
-
     def load() -> Callable[[int, int, Words, Floats], tuple[int, int]]:
-        count_hits.load(job.watch, tables, new_world(), 0, 0, lane_rows(4), new_beacon())
-        return lambda batches, *rest: count_hits(tables, new_world(), batches * LANES, *rest)
+        arguments = partial(_trial_arguments, tables, graph.size)
+        return count_hits.bind(job.watch, arguments, 0, 0, lane_rows(4), new_beacon())
 
     trials = Trials(LANES * trial_price(len(labels)), load)
     total = WIDE.multiply(WIDE.exp(Decimal(-lightest)), Decimal(cumulative[-1]))
@@ -64,3 +61,11 @@ def estimate(job: Job, graph: WeightedGraph, labels: Words, cuts: Collection) ->
     except LimitError as error:
         error.partial = None  # It would take no account of the cuts that are left out.
         raise
+
+
+def _trial_arguments(
+    tables: Tables, size: int, batches: int, enough: int, stream: Words, beacon: Floats
+) -> tuple[Any, ...]:
+    failed, counted = np.empty(len(tables.labels), np.bool_), np.zeros(tables.cuts.size, np.int64)
+    world = World(failed, np.empty(size, np.int64), np.empty(size, np.uint64), counted)
+    return tables, world, batches * LANES, enough, stream, beacon

@@ -120,7 +120,7 @@ class _Mean:
             runs = runner.runs(self.samples, count(), lambda done: report(done / expected))
             with closing(runs):
                 for run in runs:
-                    self.logs.append(float(run.pools.estimates[0]))
+                    self.logs.append(float(run.estimates[0]))
                     self.distance += run.distance
                     if self.distance > _DISTANCE_SHARE * epsilon * max(least, next_look):
                         break

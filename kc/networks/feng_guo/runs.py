@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from kc.counting.job import refuse_if_hopeless
 from kc.estimation.parallel import new_beacon, run_in_order
+from kc.estimation.runs import independent_runs, seeded
 from kc.estimation.settings import Settings
-from kc.estimation.streams import Purpose, lane_rows, stream
-from kc.graphs.arrays import Bools, Floats
+from kc.estimation.streams import Purpose, lane_rows
+from kc.graphs.arrays import Bools, Floats, Words
 from kc.limits import Watch
 from kc.networks.feng_guo.dag import Dag
 from kc.networks.feng_guo.tables import Boundary, Edges, Pools, memory
+
+T = TypeVar("T")
 
 NAME = "feng-guo"
 
@@ -23,7 +27,7 @@ _EDGE_PRICE = 2.0
 
 
 class Run(NamedTuple):
-    pools: Pools
+    estimates: Floats  # ln R̃_u
     # The observed distance of each S_u from its true law, summed over u; infinite after a crash.
     distance: float
 
@@ -45,22 +49,44 @@ class Runner:
         self, samples: int, numbers: Iterable[int], poll: Callable[[float], None]
     ) -> Generator[Run, None, None]:
         """Yield the independent runs that have these numbers; ``poll`` hears how many are done."""
-        from kc.networks.feng_guo.algorithms_kernel import estimate_all
+        run, threads = self._load(_estimate, samples), self.threads(samples)
+        yield from independent_runs(run, numbers, poll, self.settings, self.watch, threads=threads)
 
-        def arguments(size: int) -> tuple[Edges, Pools, Boundary, Bools]:
-            pools, world = Pools.empty(self.dag, size), np.zeros(len(self.dag.edges), np.bool_)
-            return self.edges, pools, Boundary.empty(self.dag, pools), world
-
-        def run_once(number: int, beacon: Floats) -> Run:
-            given, random = arguments(samples), stream(self.settings.seed, Purpose.FENG_GUO, number)
-            return Run(given[1], estimate_all(*given, random, beacon) / samples)
-
-        estimate_all.load(self.watch, *arguments(1), lane_rows(4), new_beacon())
-        yield from run_in_order(run_once, numbers, self.threads(samples), poll)
+    def pools(self, samples: int, poll: Callable[[float], None]) -> tuple[Pools, float]:
+        """Make the first run in this process, and return all that it learns, and its distance."""
+        [found] = run_in_order(self._load(_fill_pools, samples), [0], 1, poll)
+        return found
 
     def threads(self, samples: int) -> int:
         return min(self.settings.jobs, self.watch.memory_limit // self._thread_memory(samples))
 
+    def _load(self, run: Callable[..., T], samples: int) -> Callable[[int, Floats], T]:
+        from kc.networks.feng_guo.algorithms_kernel import estimate_all
+
+        dag, edges = self.dag, self.edges
+        estimate_all.load(self.watch, edges, *_new_tables(dag, 1), lane_rows(4), new_beacon())
+        return seeded(partial(run, dag, edges, samples), self.settings.seed, Purpose.FENG_GUO)
+
     def _thread_memory(self, samples: int) -> int:
         """A thread has a run under way, and one that waits to be read."""
         return 2 * memory(self.dag, samples)
+
+
+def _new_tables(dag: Dag, samples: int) -> tuple[Pools, Boundary, Bools]:
+    pools = Pools.empty(dag, samples)
+    return pools, Boundary.empty(dag, pools), np.zeros(len(dag.edges), np.bool_)
+
+
+def _fill_pools(
+    dag: Dag, edges: Edges, samples: int, stream: Words, beacon: Floats
+) -> tuple[Pools, float]:
+    from kc.networks.feng_guo.algorithms_kernel import estimate_all
+
+    pools, boundary, world = _new_tables(dag, samples)
+    return pools, estimate_all(edges, pools, boundary, world, stream, beacon) / samples
+
+
+def _estimate(dag: Dag, edges: Edges, samples: int, stream: Words, beacon: Floats) -> Run:
+    """Leave the samples behind, since they are many and the estimator does not read them."""
+    pools, distance = _fill_pools(dag, edges, samples, stream, beacon)
+    return Run(pools.estimates, distance)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Hashable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -13,7 +14,9 @@ import numpy as np
 
 from kc.counting.nnf.draws import tossed
 from kc.errors import InputError, check_whole, quoted
-from kc.estimation.parallel import new_beacon, run_in_order
+from kc.estimation.executors import AnyExecutor
+from kc.estimation.parallel import new_beacon
+from kc.estimation.runs import independent_runs
 from kc.estimation.settings import DEFAULT_EPSILON, make_settings
 from kc.estimation.streams import Purpose, generator, lane_rows, stream
 from kc.graphs.arrays import Bools, Floats, frozen
@@ -21,7 +24,7 @@ from kc.graphs.edges import Edge
 from kc.graphs.graph import Graph, probabilities_of
 from kc.lazy import Displayed
 from kc.limits import make_watch
-from kc.networks.feng_guo.dag import dag_between
+from kc.networks.feng_guo.dag import Dag, dag_between
 from kc.networks.feng_guo.runs import NAME, Runner
 from kc.networks.feng_guo.sizes import default_samples, more_samples
 from kc.networks.feng_guo.tables import Boundary, Edges, Pools
@@ -81,6 +84,7 @@ def sample_subgraphs(
     samples: int | None = None,
     seed: int | None = None,
     jobs: int | None = None,
+    executor: AnyExecutor | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     progress: bool = True,
@@ -107,7 +111,7 @@ def sample_subgraphs(
         LimitError: A limit was reached, or the given ``samples`` are too few.
     """
     size = check_whole("the number of draws", size, 0)
-    settings = make_settings(samples=samples, seed=seed, jobs=jobs)
+    settings = make_settings(samples=samples, seed=seed, jobs=jobs, executor=executor)
     watch = make_watch(time_limit, memory_limit, progress)
     dag = dag_between(graph, source, target, watch)
     if not dag.is_connected:
@@ -131,26 +135,35 @@ def _fill(table: Bools, runner: Runner, samples: int) -> float:
     dag, seed, watch = runner.dag, runner.settings.seed, runner.watch
     runner.check(samples, 1)
     with watch.task(NAME) as report:
-        [(pools, distance_before)] = runner.runs(samples, [0], report)
+        pools, distance_before = runner.pools(samples, report)
     if distance_before == math.inf:  # Short of a crash, the last filter corrects the earlier ones.
         return math.inf
 
-    def arguments(count: int) -> tuple[Edges, Pools, Boundary, Bools]:
-        worlds = np.zeros((count, len(dag.edges)), np.bool_)
-        return runner.edges, pools, Boundary.empty(dag, pools), worlds
-
-    def draw(start: int, beacon: Floats) -> float:
-        rows = table[start : start + _DRAWS_IN_CHUNK]
-        given = arguments(len(rows))
-        excess = draw_worlds(*given, stream(seed, Purpose.SAMPLE, start), beacon)
-        rows[:, dag.edges] = given[-1]
-        return excess
-
-    draw_worlds.load(watch, *arguments(1), lane_rows(4), new_beacon())
-    starts = range(0, len(table), _DRAWS_IN_CHUNK)
+    example = Boundary.empty(dag, pools), np.zeros((1, len(dag.edges)), np.bool_)
+    draw_worlds.load(watch, runner.edges, pools, *example, lane_rows(4), new_beacon())
+    starts, excess = range(0, len(table), _DRAWS_IN_CHUNK), 0.0
     with watch.task("sampling") as report:
-        chunks = run_in_order(
-            draw, starts, runner.threads(samples), lambda done: report(done / len(starts))
+        chunks = independent_runs(
+            partial(_draw_chunk, dag, runner.edges, pools, seed, len(table)),
+            starts,
+            lambda done: report(done / len(starts)),
+            runner.settings,
+            watch,
+            threads=runner.threads(samples),
         )
         with closing(chunks):
-            return sum(chunks) / len(table)
+            for start, (worlds, chunk_excess) in zip(starts, chunks, strict=True):
+                table[start : start + len(worlds), dag.edges] = worlds
+                excess += chunk_excess
+    return excess / len(table)
+
+
+def _draw_chunk(
+    dag: Dag, edges: Edges, pools: Pools, seed: int, size: int, start: int, beacon: Floats
+) -> tuple[Bools, float]:
+    """Make the draws from ``start`` on, among ``size`` in all, and sum their observed distances."""
+    from kc.networks.feng_guo.algorithms_kernel import draw_worlds
+
+    worlds = np.zeros((min(_DRAWS_IN_CHUNK, size - start), len(dag.edges)), np.bool_)
+    words = stream(seed, Purpose.SAMPLE, start)
+    return worlds, draw_worlds(edges, pools, Boundary.empty(dag, pools), worlds, words, beacon)

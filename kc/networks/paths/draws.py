@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from bisect import bisect_right
 from collections.abc import Callable, Generator
+from functools import partial
 from heapq import heappop, heappush
 from itertools import count
 from random import Random
@@ -12,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kc.estimation.parallel import run_in_order
+from kc.estimation.runs import independent_runs, seeded
 from kc.estimation.streams import Purpose, stream
-from kc.graphs.arrays import Floats
+from kc.graphs.arrays import Floats, Words
 from kc.networks.job import ReliabilityJob
 from kc.networks.paths.space import Tables
 
@@ -74,21 +75,42 @@ def compiled_runs(
     shared, each = sum(table.nbytes for table in tables), 9 * size
     watch.reserve(shared + each, "path-sampling")
     threads = min(settings.jobs, (watch.memory_limit - shared) // each)
-    local = threading.local()
+    draw_scores.load(watch, *_arguments(tables, _Scratch(1), stream(0, purpose, 0)))
+    yield from independent_runs(
+        seeded(partial(_run_once, tables, _Scratch(size)), settings.seed, purpose),
+        count(),
+        lambda _: poll(),
+        settings,
+        watch,
+        threads=threads,
+        stay_here=purpose == Purpose.PILOT,
+    )
 
-    def arguments(run: int) -> tuple[Any, ...]:
-        # A run on a huge graph touches little of its scratch space, so a thread keeps its own.
-        if not hasattr(local, "scratch"):
-            bits = (np.zeros(size // span + 1, np.uint64) for span in (64, 64 * 64))
-            local.scratch = np.zeros(size), *bits
-        rest = np.empty(_RUN_SAMPLES), stream(settings.seed, purpose, run)
-        return tables, *local.scratch, _RUN_STEPS, *rest
 
-    def run_once(run: int, _: Floats) -> Run:
-        given = arguments(run)
-        samples, steps = draw_scores(*given)
-        return Run(given[-2][:samples], steps)
+class _Scratch(threading.local):
+    """A run on a huge graph touches little of its scratch space, so a thread keeps its own."""
 
-    draw_scores.load(watch, *arguments(0))
-    del local.scratch
-    yield from run_in_order(run_once, count(), threads, lambda _: poll())
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._arrays: tuple[Any, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Scratch, (self._size,)
+
+    def arrays(self) -> tuple[Any, ...]:
+        if not self._arrays:
+            bits = (np.zeros(self._size // span + 1, np.uint64) for span in (64, 64 * 64))
+            self._arrays = np.zeros(self._size), *bits
+        return self._arrays
+
+
+def _arguments(tables: Tables, scratch: _Scratch, words: Words) -> tuple[Any, ...]:
+    return tables, *scratch.arrays(), _RUN_STEPS, np.empty(_RUN_SAMPLES), words
+
+
+def _run_once(tables: Tables, scratch: _Scratch, words: Words, _: Floats) -> Run:
+    from kc.networks.paths.draws_kernel import draw_scores
+
+    given = _arguments(tables, scratch, words)
+    samples, steps = draw_scores(*given)
+    return Run(given[-2][:samples], steps)

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kc.estimation.parallel import new_beacon, run_in_order
+from kc.estimation.runs import independent_runs
 from kc.estimation.streams import Purpose, stream
 from kc.graphs.arrays import Floats, Ints
 from kc.networks.job import ReliabilityJob
-from kc.networks.popping.ratios import NAME, product_of
+from kc.networks.popping.ratios import NAME, Arcs, product_of
 from kc.networks.popping.sample_size import trials_needed, variance_bounds
 from kc.result import WIDE
 
@@ -74,13 +75,14 @@ class Plan:
         if not count:
             return
         needed, run_round = self.needed.astype(np.int64), self._load(Purpose.POPPING, budget)
-
-        def run(number: int, beacon: Floats) -> Round:
-            return run_round((needed + count - 1 - number) // count, number, beacon)
-
         with self._watch.task(NAME) as report:
-            threads = self._settings.jobs
-            runs = run_in_order(run, range(count), threads, lambda done: report(done / count))
+            runs = independent_runs(
+                partial(_run_share, run_round, needed, count),
+                range(count),
+                lambda done: report(done / count),
+                self._settings,
+                self._watch,
+            )
             with closing(runs):
                 yield from runs
 
@@ -101,15 +103,40 @@ class Plan:
         vertices = np.array([ratio.vertex for ratio in ratios])
         onward_arcs = np.array([ratio.arc for ratio in ratios])
         steps = int(min(budget, _MOST_STEPS))
+        trials = _Trials(arcs, vertices, onward_arcs, steps, self._settings.seed, purpose)
+        run_trials.load(self._watch, *trials.arguments(vertices, vertices, 0, new_beacon()))
+        return trials.run
 
-        def arguments(trials: Ints, hits: Ints, number: int, beacon: Floats) -> tuple[Any, ...]:
-            scratch = np.zeros((5, size), np.int64)
-            random = stream(self._settings.seed, purpose, number)
-            return arcs, vertices, onward_arcs, trials, hits, steps, scratch, random, beacon
 
-        def run(trials: Ints, number: int, beacon: Floats) -> Round:
-            hits = np.zeros_like(trials)
-            return Round(trials, hits, *run_trials(*arguments(trials, hits, number, beacon)))
+class _Trials(NamedTuple):
+    """All that a round needs, and so all that a worker is sent."""
 
-        run_trials.load(self._watch, *arguments(vertices, vertices, 0, new_beacon()))
-        return run
+    arcs: Arcs
+    vertices: Ints  # For each ratio.
+    onward_arcs: Ints  # Likewise.
+    most_steps: int
+    seed: int
+    purpose: Purpose
+
+    def arguments(self, trials: Ints, hits: Ints, number: int, beacon: Floats) -> tuple[Any, ...]:
+        arcs, vertices, onward_arcs, steps, seed, purpose = self
+        scratch = np.zeros((5, len(arcs.first_arc)), np.int64)
+        random = stream(seed, purpose, number)
+        return arcs, vertices, onward_arcs, trials, hits, steps, scratch, random, beacon
+
+    def run(self, trials: Ints, number: int, beacon: Floats) -> Round:
+        from kc.networks.popping.trials_kernel import run_trials
+
+        hits = np.zeros_like(trials)
+        return Round(trials, hits, *run_trials(*self.arguments(trials, hits, number, beacon)))
+
+
+def _run_share(
+    run_round: Callable[[Ints, int, Floats], Round],
+    needed: Ints,
+    rounds: int,
+    number: int,
+    beacon: Floats,
+) -> Round:
+    """Run one round's share of the trials that each ratio needs."""
+    return run_round((needed + rounds - 1 - number) // rounds, number, beacon)

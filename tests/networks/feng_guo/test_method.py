@@ -55,7 +55,7 @@ def test_a_run_estimates_every_vertex():
     assert run.distance == 0
     for tail, edge in zip(dag.tails, dag.edges, strict=True):
         truth = kc.probability(graph, kc.Reach(graph.edges[edge].source, query.target)).value
-        assert math.exp(run.pools.estimates[tail]) == pytest.approx(truth, rel=0.04)
+        assert math.exp(run.estimates[tail]) == pytest.approx(truth, rel=0.04)
 
 
 @pytest.mark.parametrize("question", [corners(3, 0.5), layered(2, 1, 0.04)])
