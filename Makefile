@@ -3,19 +3,25 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 CASES ?= ../shared/cases
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint notebooks figures bench
 
 demo: $(VENV)/has-kc
 	$(BIN)/kc demo
 
 test: $(VENV)/has-test
-	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -q -rfEs --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+notebooks: $(VENV)/has-notebooks
+	$(BIN)/python notebooks/run.py
+
+figures: $(VENV)/has-plots
+	$(BIN)/python figures/make.py
 
 bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/circuits.py
@@ -34,6 +40,6 @@ $(VENV)/has-kc: pyproject.toml
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-$(VENV)/has-test $(VENV)/has-lint $(VENV)/has-bench: $(VENV)/has-%: $(VENV)/has-kc
+$(addprefix $(VENV)/has-,test lint notebooks plots bench): $(VENV)/has-%: $(VENV)/has-kc
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@

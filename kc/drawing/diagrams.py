@@ -9,15 +9,13 @@ import numpy as np
 from kc.circuits.nobdd import NOBDD
 from kc.circuits.nodes import FALSE, NO_VARIABLE, TRUE, Nodes
 from kc.drawing.drawn import SINK, DrawnCircuit
-from kc.drawing.excerpts import all_nodes, fits, top_nodes
+from kc.drawing.excerpts import SPAN_PER_NODE, all_nodes, fits, top_nodes
 from kc.drawing.names import counted
 from kc.drawing.palette import FAINT, GREY, ORANGE, tint
 from kc.drawing.panel import BARE_TEXT, Panel, Style
 
 OR_NODE: Style = {"fillcolor": tint(ORANGE, 0.35), "fontsize": 16, "width": 0.36, "height": 0.36}
 
-# dot makes a node for each rank that an edge crosses, and its time grows with their square.
-_CROSSINGS_PER_NODE = 12
 # An excerpt should fit on a screen.
 _NODES_PER_RANK = 16
 # Past this many characters across a rank, its variable is named once, in the margin.
@@ -54,7 +52,7 @@ def draw_diagram(
         shown = all_nodes(body)
         rank = ranks_of(shown)
         crossings = sum(rank[c] - rank[n] for n in shown for c in shown[n] if c or not hide_false)
-        is_whole = crossings <= _CROSSINGS_PER_NODE * max_nodes
+        is_whole = crossings <= SPAN_PER_NODE * max_nodes
     if not is_whole:
         shown = top_nodes(body, max_nodes, place_of)
         rank, most = ranks_of(shown), max(2, max_nodes // _NODES_PER_RANK)

@@ -14,6 +14,8 @@ from kc.graphs.arrays import Ints
 
 DEFAULT_MAX_NODES = 200
 EDGES_PER_NODE = 3
+# dot makes a node for each rank that an edge crosses, and its time grows with their square.
+SPAN_PER_NODE = 8
 # An excerpt is for a glance, so it takes only this share of the nodes allowed.
 _SHARE = 5
 _MOST_CHILDREN = 8
@@ -24,6 +26,7 @@ class Excerpt(NamedTuple):
     edges: list[int]
     open_ends: set[int]  # The vertices that have an edge which is left out.
     is_whole: bool
+    arcs: list[tuple[int, int]]  # The ends of the edges.
 
 
 def excerpt_size(max_nodes: int) -> int:
@@ -35,7 +38,8 @@ def neighbourhood(
 ) -> Excerpt:
     """Return a whole graph if it is small, and else the vertices nearest to some."""
     if count <= max_nodes and len(tails) <= EDGES_PER_NODE * max_nodes:
-        return Excerpt(list(range(count)), list(range(len(tails))), set(), True)
+        arcs = list(zip(tails.tolist(), heads.tolist(), strict=True))
+        return Excerpt(list(range(count)), list(range(len(tails))), set(), True, arcs)
     room = excerpt_size(max_nodes)
     is_in = np.zeros(count, np.bool_)
     is_in[(list(starts) or tails[:1].tolist() or [0])[:room]] = True
@@ -50,7 +54,23 @@ def neighbourhood(
     for ends in (tails, heads):
         is_open[np.delete(ends, edges)] = True
     open_ends = set(np.flatnonzero(is_open & is_in).tolist())
-    return Excerpt(np.flatnonzero(is_in).tolist(), edges.tolist(), open_ends, False)
+    arcs = list(zip(tails[edges].tolist(), heads[edges].tolist(), strict=True))
+    return Excerpt(np.flatnonzero(is_in).tolist(), edges.tolist(), open_ends, False, arcs)
+
+
+def span(arcs: Sequence[tuple[int, int]]) -> int:
+    """Count the ranks that the arcs would cross in all, in a layered drawing.
+
+    >>> span([(0, 1), (1, 2), (2, 0)])
+    4
+    """
+    import networkx as nx
+
+    graph = nx.DiGraph(arcs)
+    rank: dict[int, int] = {}
+    for node in nx.dfs_postorder_nodes(graph):  # Like dot, this ignores the arcs that go back.
+        rank[node] = 1 + max((rank.get(head, 0) for head in graph[node]), default=0)
+    return sum(abs(rank[tail] - rank[head]) for tail, head in arcs)
 
 
 def children_of(body: Nodes | Gates, node: int, most: int | None = None) -> list[int]:

@@ -13,7 +13,7 @@ from kc.circuits.scopes import vtree_nodes
 from kc.circuits.vtree import NO_NODE, Vtree
 from kc.drawing.diagrams import OR_NODE
 from kc.drawing.drawn import SINK, DrawnCircuit
-from kc.drawing.excerpts import all_nodes, excerpt_size, fits, top_nodes
+from kc.drawing.excerpts import SPAN_PER_NODE, all_nodes, excerpt_size, fits, span, top_nodes
 from kc.drawing.names import SUBSCRIPTS, counted, texts_of
 from kc.drawing.palette import GREY, SKY, series, tint
 from kc.drawing.panel import BARE_TEXT, Panel, Style
@@ -27,8 +27,12 @@ _LEAF |= {"width": 0.3, "height": 0.28, "margin": "0.06,0.03"}
 def draw_gates(circuit: AnyCircuit, max_nodes: int) -> DrawnCircuit:
     """A literal is drawn once for each wire, as ``ln_k``, which spares most crossings."""
     body = circuit._body.gates
-    is_whole = fits(body, max_nodes)
-    shown = all_nodes(body) if is_whole else top_nodes(body, max_nodes, lambda _, d: (d or 0) + 1)
+    shown = all_nodes(body) if fits(body, max_nodes) else {}
+    inner = [(gate, child) for gate in shown for child in shown[gate] if shown[child]]
+    leaves = sum(map(len, shown.values())) - len(inner)
+    is_whole = bool(shown) and leaves <= max_nodes and span(inner) <= SPAN_PER_NODE * max_nodes
+    if not is_whole:
+        shown = top_nodes(body, max_nodes, lambda _, depth: (depth or 0) + 1)
     literals = {gate: int(body.literals[gate]) for gate in shown if body.kinds[gate] == LITERAL}
     sizes = f"{counted(len(body), 'gate')}, {counted(body.size, 'wire')}"
     panel = Panel([f"{type(circuit).__name__}: {sizes}"], {"nodesep": 0.18, "ranksep": 0.3})

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from statistics import median
 from typing import Any
 
-from kc.drawing.excerpts import Excerpt, neighbourhood
+from kc.drawing.excerpts import Excerpt, neighbourhood, span
 from kc.drawing.names import chance_text, counted, texts_of
 from kc.drawing.overlays import Overlay
 from kc.drawing.palette import BLUE, GREY, INK, tint
@@ -22,7 +22,7 @@ Positions = Mapping[Any, Sequence[float]]
 TERMINAL: Style = {"fillcolor": tint(BLUE, 0.22), "color": BLUE, "penwidth": 2}
 # Past these, names and numbers would hide the shape, and are left to the tooltips.
 MOST_NAMED_VERTICES, MOST_LABELLED_EDGES = 60, 40
-_MOST_LAYERED_EDGES = 200
+_MOST_LAYERED_SPAN = 500
 _EDGE_POINTS, _MOST_POINTS = 85.0, 1100.0
 
 
@@ -57,7 +57,7 @@ def graph_panel(
 
 
 def layout_of(part: Excerpt, *, directed: bool = True, upright: bool = False) -> Style:
-    if directed and len(part.edges) <= _MOST_LAYERED_EDGES:
+    if directed and span(part.arcs) <= _MOST_LAYERED_SPAN:
         # An upright graph stands beside a circuit, which is taller, so it can spread out.
         room = 0.7 if upright and len(part.vertices) <= 12 else 0.35
         return {"rankdir": "TB" if upright else "LR", "nodesep": room, "ranksep": room}

@@ -9,7 +9,6 @@ import numpy as np
 
 from kc.automata.nfa import NFA
 from kc.circuits.circuit import AnyCircuit, Circuit
-from kc.circuits.formulas import CNF
 from kc.circuits.nnf import NNF
 from kc.circuits.nobdd import NOBDD
 from kc.circuits.variables import Variables
@@ -137,7 +136,7 @@ def _of_circuit(
 
 
 def _refuse_hidden(circuit: AnyCircuit) -> None:
-    if isinstance(circuit, CNF) and (circuit._body.gates.tested >= len(circuit._variables)).any():
+    if circuit._has_hidden:
         raise NotApplicableError(
             "a world gives no values to this CNF's hidden variables; draw another form of it"
         )

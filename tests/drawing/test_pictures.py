@@ -174,7 +174,16 @@ def test_answers_show_as_tables_in_ipython():
     assert "word" in shown(kc.sample(nfa, length=5, seed=1))
 
 
+def tangle(size):
+    """Few gates, but with wires so long that dot would take a minute."""
+    gates = list(kc.variables("x y"))
+    for at in range(size):
+        gates.append(gates[-1] & gates[at // 2] if at % 2 else gates[-1] | gates[at // 3])
+    return gates[-1]
+
+
 LARGE = {
+    "tangle": (lambda: tangle(180), "gates shown"),
     "nobdd": (lambda: kc.compile(grid(40, 0.5), corners(40)), "3,120 variables tested; the top"),
     "sdnnf": (lambda: kc.compile(grid(20, 0.5), corners(20), "sdnnf"), "the top 40 gates"),
     "wide": (lambda: kc.DNF([[i] for i in range(1, 5001)]), "4,992 more"),

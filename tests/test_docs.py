@@ -1,0 +1,40 @@
+"""pytest runs the manual's Python examples itself. Here are its commands and its links."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from kc.cli.main import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```console" in text_of(page)], ids=lambda page: page.name
+)
+def test_commands_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    for block in re.findall(r"```console\n(.*?)```", text_of(page), re.DOTALL):
+        for example in block.split("$ kc ")[1:]:
+            command, _, shown = example.partition("\n")
+            assert (main(shlex.split(command)), capsys.readouterr().out) == (0, shown)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r'(?:\]\(|src=")((?!https?:)[^\s)"]+)[)"]', text_of(page)):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
