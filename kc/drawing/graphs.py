@@ -9,6 +9,7 @@ from statistics import median
 from typing import Any
 
 from kc.drawing.excerpts import Excerpt, neighbourhood, span
+from kc.drawing.lettering import place_names
 from kc.drawing.names import chance_text, counted, texts_of
 from kc.drawing.overlays import Overlay
 from kc.drawing.palette import BLUE, GREY, INK, tint
@@ -23,7 +24,7 @@ TERMINAL: Style = {"fillcolor": tint(BLUE, 0.22), "color": BLUE, "penwidth": 2}
 # Past these, names and numbers would hide the shape, and are left to the tooltips.
 MOST_NAMED_VERTICES, MOST_LABELLED_EDGES = 60, 40
 _MOST_LAYERED_SPAN = 500
-_EDGE_POINTS, _MOST_POINTS = 85.0, 1100.0
+_EDGE_POINTS, _BARE_EDGE_POINTS, _MOST_POINTS = 85.0, 40.0, 1100.0
 
 
 def graph_panel(
@@ -136,8 +137,11 @@ def _pin(panel: Panel, points: dict[str, tuple[float, float]]) -> None:
     extent = max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0
     lengths = [math.dist(points[tail], points[head]) for tail, head, _ in panel.edges.values()]
     typical = median([length for length in lengths if length] or [extent])
-    scale = min(_EDGE_POINTS / typical, _MOST_POINTS / extent)
+    is_bare = len(points) > MOST_NAMED_VERTICES and len(lengths) > MOST_LABELLED_EDGES
+    scale = min((_BARE_EDGE_POINTS if is_bare else _EDGE_POINTS) / typical, _MOST_POINTS / extent)
     left, bottom = min(xs), min(ys)
     panel.style = {"layout": "nop", "outputorder": "edgesfirst"}
+    points = {key: ((x - left) * scale, (y - bottom) * scale) for key, (x, y) in points.items()}
     for key, (x, y) in points.items():
-        panel.restyle(key, {"pos": f"{(x - left) * scale:.2f},{(y - bottom) * scale:.2f}"})
+        panel.restyle(key, {"pos": f"{x:.2f},{y:.2f}"})
+    place_names(panel, points)

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 import kc
+from kc.graphs.generators import grid
 from tests.drawing.looking import shapes, words
 
 
@@ -28,3 +29,20 @@ def test_an_arrow_lists_its_symbols_in_the_order_of_the_alphabet():
     drawn = shapes(kc.draw(nfa))
     labels = {"".join(words(drawn[key])).strip() for key in ("a0_1", "a1_2")}
     assert labels == {", ".join(nfa.alphabet)}
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_name_on_a_map_avoids_the_edges(side):
+    points = {"hub": (0, 0)} | {k: (side * (3 - abs(k)), k) for k in range(-3, 4)}
+    star = kc.Graph.from_edges([("hub", k) for k in range(-3, 4)], probability=1)
+    hub = shapes(kc.draw(star, positions=points))["v0"]
+    offset = float(hub.find("{*}text").get("x")) - float(hub.find("{*}ellipse").get("cx"))
+    assert offset * side < 0
+
+
+def test_a_map_with_no_words_is_drawn_tighter():
+    def spacing(side):
+        graph = grid(side, 0.5)
+        return width(kc.draw(graph, positions={v: v for v in graph.vertices}).svg) / side
+
+    assert spacing(10) < 0.6 * spacing(5)
