@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 from kc.circuits.clauses import Clauses
@@ -21,6 +23,7 @@ from kc.formats.lines import (
     weight_text,
 )
 from kc.formats.table import at_line
+from kc.graphs.probability import is_number
 
 _FORMS: dict[str, type[CNF | DNF]] = {"cnf": CNF, "dnf": DNF}
 _HEADER = "the header 'p cnf VARIABLES CLAUSES' or 'p dnf VARIABLES TERMS'"
@@ -49,12 +52,19 @@ def parse_dimacs(lines: Lines) -> CNF | DNF:
         lines.check_total(len(rows), promised, f"{form._ROW}s")
 
     notes.check_range(count)
-    known = Variables.named(range(1, count + 1) if notes.shown is None else sorted(notes.shown))
-    if hidden := count - len(known):
-        numbers = file_numbers(known.names, hidden)
-        new = {s * old: s * (at + 1) for at, old in enumerate(numbers) for s in (1, -1)}
+    shown = range(1, count + 1) if notes.shown is None else sorted(notes.shown)
+    if hidden := count - len(shown):
+        new = {old: _renumbered(old, shown) for old in set(chain.from_iterable(rows))}
         rows = [tuple(map(new.__getitem__, row)) for row in rows]
-    return form._of(notes.weigh(known), Clauses.of(form._KIND, len(known), rows, hidden))
+    return form._of(notes.weigh(shown), Clauses.of(form._KIND, len(shown), rows, hidden))
+
+
+def _renumbered(literal: int, shown: Sequence[int]) -> int:
+    """Put the variables that are shown first, and the hidden ones after them, each in order."""
+    old = abs(literal)
+    below = bisect_left(shown, old)
+    new = below + 1 if below < len(shown) and shown[below] == old else len(shown) + old - below
+    return new if literal > 0 else -new
 
 
 def _read_rows(
@@ -84,12 +94,14 @@ class _Notes:
         self._lines = lines
         self._read_weight = cache(read_weight)
         self._weights: dict[int, _Weight] = {}
+        self._has_stray_weights = False
         self.shown: dict[int, int] | None = None  # With their lines.
 
     def without_notes(self) -> Iterator[list[str]]:
         """Take in the notes, and yield the other lines."""
         for words in map(str.split, self._lines.raw):
             if words[0][0] == "%":
+                self._check_end()
                 return
             if words[0] == "w" and words[2:] == ["-1"]:  # Cachet's way to say "no weights".
                 for sign in ("", "-"):
@@ -106,6 +118,9 @@ class _Notes:
                 self._show(words[2:])
             elif start == "must multiply":
                 self._lines.doubt("a preprocessor's multiplier is ignored; apply it yourself")
+            elif _looks_like_weights(words) and not self._has_stray_weights:
+                self._has_stray_weights = True
+                self._lines.doubt("this is a comment; write a weight as 'c p weight LITERAL W 0'")
 
     def check_range(self, count: int) -> None:
         places = {literal: weight.line for literal, weight in self._weights.items()}
@@ -113,11 +128,12 @@ class _Notes:
             if not 0 < abs(literal) <= count:
                 raise at_line(line, f"{abs(literal)} is not among the variables 1 to {count}")
 
-    def weigh(self, known: Variables) -> Variables:
+    def weigh(self, shown: Sequence[int]) -> Variables:
+        known = Variables.named(shown)
         doubts: dict[str, int] = {}
         pairs = {}
         for literal, (line, value, is_probability) in self._weights.items():
-            if (number := known.numbers.get(abs(literal))) is None:
+            if (number := _renumbered(abs(literal), shown) - 1) >= len(shown):
                 if value != 1:
                     doubts.setdefault("the weights of variables not shown are ignored", line)
                 continue
@@ -133,7 +149,14 @@ class _Notes:
             cause = "a variable with no 'w' line weighs 1 either way; some tools give it 1/2"
             doubts[cause] = w_lines[0]
         self._lines.doubts += (at_line(line, cause) for cause, line in doubts.items())
-        return known.with_pairs(pairs)
+        return known.with_pairs(pairs) if pairs else known
+
+    def _check_end(self) -> None:
+        """SATLIB's files have a 0 after their ``%``; anything more was meant to be read."""
+        end = self._lines.number
+        if any(line.strip() != "0" for line in self._lines.raw):
+            self._lines.doubt(f"the % on line {end} ends the formula, so the rest was ignored")
+        self._lines.number = end
 
     def _add_weight(self, words: list[str], fields: list[str]) -> None:
         lines = self._lines
@@ -153,6 +176,13 @@ class _Notes:
             raise self._lines.error("a projection lists variables, which are 1 or more")
         self.shown = self.shown or {}
         self.shown |= dict.fromkeys(numbers, self._lines.number)
+
+
+def _looks_like_weights(comment: list[str]) -> bool:
+    """Tell miniC2D's ``c weights 0.3 0.7``, or a slip such as ``c weight 1 0.3``, from prose."""
+    start = next((at for at, word in enumerate(comment) if is_number(word)), len(comment))
+    is_named = "".join(comment[:start]).lower() in ("cweight", "cweights", "cpweight", "cpweights")
+    return is_named and len(comment) >= start + 2 and all(map(is_number, comment[start:]))
 
 
 def dimacs_lines(formula: CNF | DNF) -> Iterator[str]:

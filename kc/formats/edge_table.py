@@ -3,36 +3,48 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
+from itertools import chain, islice
 
 from kc.errors import InputError, quoted
 from kc.formats.layout import Layout, find_layout
+from kc.formats.lookalikes import doubtful_names
 from kc.formats.reading import Reading
-from kc.formats.table import LineError, Row, at_line, split_rows
+from kc.formats.table import LineError, Row, at_line, split_columns, split_lines, split_rows
 from kc.graphs.columns import Columns, as_percent, in_percent
 from kc.graphs.edges import EdgeList
-from kc.graphs.probability import Probability, is_number
+from kc.graphs.probability import is_number
 from kc.limits import Watch
 
+_BLOCK = 512  # Lines. The cells of so many stay in the processor's cache.
 
-def parse_edge_table(
-    text: str, shared: Probability | None, columns: Columns, watch: Watch
-) -> Reading:
+
+def parse_edge_table(text: str, shared: Fraction | None, columns: Columns, watch: Watch) -> Reading:
     """Read a table with an edge a row, recognising its separator and its header."""
-    lines = max(text.count("\n"), text.count("\r"), 1)
     reader = _Reader(find_layout(text, columns, has_default=shared is not None), shared)
+    separator, line = reader.layout.separator, reader.layout.first_line
+    lines = islice(split_lines(text, separator), line - 1, None)
+    total = text.count("\n") or text.count("\r") or 1
     with watch.task("reading") as report:
-        for count, row in enumerate(split_rows(text, reader.layout.separator), start=1):
-            reader.take(row)
-            if not count & 0xFFF:
-                report(row.line / lines)
+        while block := list(islice(lines, _BLOCK)):
+            report(line / total)
+            first, line = line, line + len(block)
+            if reader.take_block(block):
+                continue
+            # A quoted cell may run on past the block.
+            for row in split_rows(chain(block, lines), separator, first):
+                reader.take(row)
+                if row.last_line + 1 >= line:
+                    line = row.last_line + 1
+                    break
     reader.finish()
-    return Reading(reader.edges, None, list(reader.doubts()))
+    return Reading(reader.edges, reader.directed, list(reader.doubts()))
 
 
 class _Reader:
     """Turns rows into edges, and remembers those that could be read another way."""
 
-    def __init__(self, layout: Layout, shared: Probability | None) -> None:
+    def __init__(self, layout: Layout, shared: Fraction | None) -> None:
         self.layout = layout
         self.edges = EdgeList()
         self._shared = shared
@@ -44,9 +56,43 @@ class _Reader:
         self._hash_row: Row | None = None
         self._split_row: Row | None = None
         self._may_split = layout.separator == "," and at is not None and at + 1 < layout.width
+        # Gephi's tables say of each edge whether it is directed.
+        names = [name.casefold() for name in layout.header or ()]
+        self._type = names.index("type") if "type" in names else None
+        self._types: set[str] = set()
+
+    @property
+    def directed(self) -> bool | None:
+        types = {kind.casefold() for kind in self._types} - {""}
+        if self._type in self.layout.positions.values() or "undirected" not in types:
+            return None
+        if len(types) > 1:
+            raise InputError(
+                "the column 'Type' calls only some edges undirected, and mixed graphs are not read"
+            )
+        return False
+
+    def take_block(self, lines: list[str]) -> bool:
+        """Add the edges of many lines at once, unless a row needs a closer look."""
+        header, width = self.layout.header, self.layout.width
+        columns = split_columns(lines, self.layout.separator)
+        if not columns or len(columns) > width:
+            return False
+        blank = [""] * len(columns[0])
+        columns += [blank] * (width - len(columns))
+        sources, targets = columns[self._source], columns[self._target]
+        if not all(sources) or not all(targets) or (header and header[self._source] in sources):
+            return False
+        if (probabilities := self._probabilities(columns)) is None:
+            return False
+        labels = blank if self._label is None else columns[self._label]
+        self.edges.add_columns(sources, targets, labels, probabilities)
+        if self._type is not None:
+            self._types.update(columns[self._type])
+        return True
 
     def take(self, row: Row) -> None:
-        if row.line < self.layout.first_line or row.is_comment:
+        if row.is_comment:
             return
         if row.cells == self.layout.header:  # Joined files repeat it.
             self._headers.append(row)
@@ -59,7 +105,9 @@ class _Reader:
             if any(row.cells[end] in self.edges.vertices for end in (self._source, self._target)):
                 self._add(row)
 
-    def doubts(self) -> Iterator[LineError]:
+    def doubts(self) -> Iterator[LineError | str]:
+        yield from doubtful_names("vertices", self.edges.vertices)
+        yield from doubtful_names("labels", self.edges.labels)
         if row := self._split_row:
             yield at_line(
                 row.line,
@@ -74,6 +122,18 @@ class _Reader:
                     f"{quoted(row.cells[0])} was read as a vertex; if the row is meant as a "
                     "comment, put a space after its #",
                 )
+
+    def _probabilities(self, columns: list[list[str]]) -> list[Fraction] | None:
+        if (at := self._probability) is None:
+            assert self._shared is not None
+            return [self._shared] * len(columns[0])
+        cells = columns[at]
+        if self._may_split and any(map(str.isdigit, columns[at + 1])):
+            return None
+        try:
+            return self.edges.parse_column(list(map(as_percent, cells)) if self._percent else cells)
+        except InputError:
+            return None
 
     def _add(self, row: Row) -> None:
         cells = row.cells
@@ -91,6 +151,8 @@ class _Reader:
             )
         except InputError as error:
             raise at_line(row.line, error) from None
+        if self._type is not None:
+            self._types.add(cells[self._type])
         if not self._source and cells[0].startswith("#"):
             self._hash_row = self._hash_row or row
         if self._may_split and self._probability is not None:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from functools import partial
-from pathlib import Path
 
 from kc.errors import InputError
+from kc.formats.collector import collector_paused
 from kc.formats.edge_table import parse_edge_table
 from kc.formats.graphml import declared_code_page, looks_like_xml, parse_graphml
 from kc.formats.json_text import looks_like_json
@@ -21,7 +21,7 @@ from kc.graphs.graph import Graph
 from kc.graphs.probability import Probability, parse_probability
 from kc.limits import Watch
 
-_Parser = Callable[[str, Probability | None, Columns, Watch], Reading]
+_Parser = Callable[[str, Fraction | None, Columns, Watch], Reading]
 
 _PARSERS: dict[str, _Parser] = {
     ".csv": parse_edge_table,
@@ -43,8 +43,8 @@ def read_graph(
 ) -> Graph:
     """Read a graph from a CSV or TSV table, ProbLog facts, GraphML or node-link JSON.
 
-    The suffix tells the format, or else the content does. Names and labels are text, except that a
-    list in JSON is a tuple. docs/graph-files.md has the rules.
+    The suffix tells the format, or else the content does, and the file may be compressed. Names and
+    labels are text, except that a list in JSON is a tuple. docs/graph-files.md has the rules.
 
     Args:
         path: The file.
@@ -65,7 +65,7 @@ def read_graph(
 
 def read_any(path: FilePath, encoding: str | None, names: Iterable[str]) -> str:
     """Return the text of a file that may declare its code page. If not, ``names`` can tell it."""
-    return read_text(path, encoding or declared_code_page(_first_bytes(path)), names)
+    return read_text(path, encoding, names, declared_code_page)
 
 
 def parse_graph(
@@ -81,7 +81,7 @@ def parse_graph(
     """Without ``tuples`` every name is text, even ``(0, 1)`` for a list, as on a command line."""
     shared = None if probability is None else parse_probability(probability)
     columns = check_columns(columns)
-    with naming(path):
+    with naming(path), collector_paused():
         reading = _parser_for(path, text, tuples)(text, shared, columns, watch)
         if directed and reading.directed is False:
             raise InputError("the file says that the graph is undirected; leave out directed=True")
@@ -103,15 +103,3 @@ def _parser_for(path: FilePath, text: str, tuples: bool) -> _Parser:
     if looks_like_xml(text):
         return parse_graphml
     return parse_problog if looks_like_problog(text) else parse_edge_table
-
-
-def _first_bytes(path: FilePath) -> bytes:
-    """Peek at a file, but not at a pipe, which can be read only once."""
-    try:
-        file = Path(os.path.expanduser(path))
-        if file.is_file():
-            with file.open("rb") as stream:
-                return stream.read(256)
-    except (OSError, TypeError, ValueError):
-        pass  # Reading the text will say why.
-    return b""

@@ -7,18 +7,19 @@ from __future__ import annotations
 
 import codecs
 import re
-import unicodedata
 from typing import Any
 from xml.parsers import expat
 
 from kc.errors import InputError, quoted
 from kc.formats.reading import ENDS, Reading, Record, collect_edges, find_attributes
 from kc.formats.table import LineError, at_line
+from kc.formats.text import composed
 from kc.graphs.columns import Columns
 from kc.graphs.probability import Probability
 from kc.limits import Watch
 
 _CHUNK = 1 << 20
+_MOST_NESTING = 1000
 _CHILDREN = {
     "graphml": {"desc", "key", "data", "graph"},
     "key": {"desc", "default"},
@@ -62,7 +63,11 @@ def parse_graphml(text: str, shared: Probability | None, columns: Columns, watch
     document = _Document(text)
     document.parse(watch)
     records = document.records()
-    roles = find_attributes(records, columns, shared)
+    # Only the defaults that play a role are copied to each edge, as there may be very many.
+    roles = find_attributes(records and [Record(0, document.defaults), *records], columns, shared)
+    for name in document.defaults.keys() & roles.values():
+        for record in records:
+            record.attributes.setdefault(name, document.defaults[name])
     edges = collect_edges(document.nodes, records, roles, shared, watch, at_line, _plain_value)
     return Reading(edges, document.directed)
 
@@ -73,9 +78,9 @@ class _Document:
     def __init__(self, text: str) -> None:
         self.nodes: dict[str, None] = {}
         self.directed: bool | None = None
+        self.defaults: dict[str, object] = {}
         self._edges: list[tuple[int, list[str], dict[str, object]]] = []
         self._keys: dict[str, str] = {}  # The names of the edges' attributes, by their ids.
-        self._defaults: dict[str, object] = {}
         self._graphs = 0
         self._namespace = ""
         # Each open element, with what its children need: a direction, a name or an edge's data.
@@ -114,7 +119,7 @@ class _Document:
             raise InputError("the file has no <graph>")
 
     def records(self) -> list[Record]:
-        """Give the edges their attributes, by name and with the defaults."""
+        """Give the edges their attributes, by name."""
         records = []
         for line, ends, data in self._edges:
             if unknown := [key for key in data if key not in self._keys]:
@@ -122,9 +127,7 @@ class _Document:
             named = {self._keys[key]: value for key, value in data.items()}
             if len(named) < len(data):
                 raise at_line(line, "the edge has two values for one attribute")
-            records.append(
-                Record(line, self._defaults | named | dict(zip(ENDS, ends, strict=True)))
-            )
+            records.append(Record(line, named | dict(zip(ENDS, ends, strict=True))))
         return records
 
     def _doctype(self, name: str, system: str | None, public: str | None, inline: int) -> None:
@@ -144,6 +147,10 @@ class _Document:
             self._namespace = namespace
             self._open.append((tag, None))
             return
+        if len(self._open) + self._skipped >= _MOST_NESTING:
+            raise self._error(
+                f"the XML is nested too deeply; the limit is {_MOST_NESTING:,} levels"
+            )
         parent, context = self._open[-1]
         is_foreign = namespace not in (self._namespace, "") and tag not in (*_CHILDREN, *_REFUSED)
         if self._skipped or parent not in _CHILDREN or is_foreign:
@@ -168,12 +175,12 @@ class _Document:
             self.nodes[name] = None
         elif tag == "key" and attributes.get("for", "all") in ("edge", "all"):
             key = self._required(tag, attributes, "id")
-            name = _normal(attributes.get("attr.name", key))
+            name = composed(attributes.get("attr.name", key))
             if self._keys.setdefault(key, name) != name:
                 raise self._error(f"two keys have the id {quoted(key)}")
             return name
         elif tag == "default" and context is not None:
-            return self._defaults, context
+            return self.defaults, context
         elif tag == "data" and parent == "edge":
             key = self._required(tag, attributes, "key")
             return context, key
@@ -219,7 +226,7 @@ class _Document:
         tag, context = self._open.pop()
         if tag in ("data", "default") and context is not None:
             values, key = context
-            value = _MARKUP if self._has_markup else _normal("".join(self._pieces).strip())
+            value = _MARKUP if self._has_markup else composed("".join(self._pieces).strip())
             if values.setdefault(key, value) != value:
                 raise self._error(f"{quoted(key)} has two different <{tag}> values")
 
@@ -236,15 +243,10 @@ class _Document:
     def _required(self, tag: str, attributes: dict[str, str], name: str) -> str:
         if not attributes.get(name):
             raise self._error(f"the <{tag}> has no {name}")
-        return _normal(attributes[name])
+        return composed(attributes[name])  # Character references escaped this in the whole text.
 
     def _error(self, cause: str) -> LineError:
         return at_line(self._line, cause)
-
-
-def _normal(text: str) -> str:
-    """Compose accents again, as character references escaped it when the file was decoded."""
-    return unicodedata.normalize("NFC", text)
 
 
 def _plain_value(role: str, value: object) -> object:

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from kc.formats.file_bytes import PACKED_SUFFIXES
 from kc.formats.json_text import looks_like_json
 from kc.formats.text import FilePath
 
@@ -43,5 +44,11 @@ def circuit_format(path: FilePath, text: str) -> str | None:
     return next((name for name, form in _FORMATS.items() if suffix in form.suffixes), None)
 
 
+def unpacked_name(path: FilePath) -> Path:
+    file = Path(path)
+    return file.with_suffix("") if file.suffix.lower() in PACKED_SUFFIXES else file
+
+
 def suffix_of(path: FilePath) -> str:
-    return Path(path).suffix.lower()
+    """Return the suffix that tells the format of a file to be read: ``.csv`` for ``a.CSV.gz``."""
+    return unpacked_name(path).suffix.lower()

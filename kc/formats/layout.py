@@ -16,6 +16,7 @@ from kc.formats.table import (
     Row,
     at_line,
     declared_separator,
+    split_lines,
     split_rows,
 )
 from kc.graphs.columns import Columns, find_columns, missing_column, positions_for
@@ -54,7 +55,8 @@ def find_layout(text: str, columns: Columns, *, has_default: bool) -> Layout:
     rows = _first_rows(text, separator, _SAMPLE, skip_one=bool(declared))
     rows = [row for row in rows if not row.is_comment] or rows
     if not rows:
-        next(split_rows(text, separator), None)  # Raises if a quotation mark is to blame.
+        # This raises if a quotation mark is to blame.
+        next(split_rows(split_lines(text, separator), separator), None)
         raise InputError("the file is empty")
     table = list(dropwhile(lambda row: len(row.cells) == 1, rows)) or rows
     if columns or _looks_like_header(table, has_default):
@@ -73,7 +75,7 @@ def _first_rows(text: str, separator: str, count: int, *, skip_one: bool) -> lis
     rows: list[Row] = []
     # Under a wrong separator quotation marks may not pair up; under the right one it is reported.
     with suppress(LineError):
-        rows.extend(islice(split_rows(text, separator), skip_one, count))
+        rows.extend(islice(split_rows(split_lines(text, separator), separator), skip_one, count))
     return rows
 
 

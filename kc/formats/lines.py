@@ -11,13 +11,17 @@ import numpy as np
 
 from kc.circuits.gates import BYTES_PER_WIRE
 from kc.circuits.variables import MOST_VARIABLES, name_text
-from kc.errors import quoted
+from kc.errors import InputError, quoted
 from kc.formats.table import LineError, at_line
 from kc.graphs.probability import parse_weight
 from kc.limits import Watch
 from kc.result import number_text
 
 CUT_OFF = "as if it were cut off"
+
+_MOST_COUNT = 10**18
+# Turning digits into a number takes quadratic time.
+_MOST_WEIGHT_DIGITS = 100_000
 
 
 class Lines:
@@ -62,6 +66,8 @@ class Lines:
         counts = self.integers(words)
         if min(counts) < 0:
             raise self.error("a count in the header is negative")
+        if max(counts) > _MOST_COUNT:
+            raise self.error(f"the count {quoted(max(counts))} in the header is too large")
         return counts
 
     def integers(self, words: Sequence[str]) -> list[int]:
@@ -111,20 +117,25 @@ def weight_text(weight: Fraction) -> str:
     >>> weight_text(Fraction(1, 80)), weight_text(Fraction(1, 3)), weight_text(Fraction(20))
     ('0.0125', '1/3', '20')
     """
+    # A digit holds over three bits.
+    if weight.numerator.bit_length() + weight.denominator.bit_length() > 3 * _MOST_WEIGHT_DIGITS:
+        raise InputError(f"a weight needs about {_MOST_WEIGHT_DIGITS:,} digits or more; round it")
     places = weight.denominator.bit_length()
     scaled, rest = divmod(weight.numerator * 10**places, weight.denominator)
-    if rest:
+    if rest or places + weight.numerator.bit_length() >= _MOST_WEIGHT_DIGITS:
         return number_text(weight, 0)
     digits = number_text(scaled, 0).zfill(places + 1)
     return f"{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
 
 
 def read_weight(text: str) -> Fraction:
-    """Read a weight; what :func:`weight_text` wrote may have any number of digits."""
+    """Read a weight; what :func:`weight_text` wrote may have more digits than one typed."""
+    if len(text) > _MOST_WEIGHT_DIGITS:
+        raise InputError(f"the weight {quoted(text)} has over {_MOST_WEIGHT_DIGITS:,} digits")
     if re.fullmatch(r"[0-9]+(\.[0-9]+|/[1-9][0-9]*)?", text) is None:
         return parse_weight(text)
     top, _, bottom = text.partition("/")
-    return Fraction(Decimal(top)) / Fraction(Decimal(bottom or 1))
+    return Fraction(Decimal(top)) / Fraction(Decimal(bottom)) if bottom else Fraction(Decimal(top))
 
 
 def file_numbers(names: Sequence[Hashable], hidden: int = 0) -> list[int]:

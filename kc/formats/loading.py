@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from pathlib import Path
 from typing import Any
 
 from kc.automata.nfa import NFA
@@ -12,10 +11,12 @@ from kc.circuits.variables import MOST_VARIABLES
 from kc.circuits.vtree import Vtree
 from kc.errors import InputError, check_whole
 from kc.formats.c2d import parse_c2d
+from kc.formats.collector import collector_paused
 from kc.formats.d4 import parse_d4
 from kc.formats.dimacs import parse_dimacs
+from kc.formats.file_bytes import PACKED_SUFFIXES
 from kc.formats.json_text import parse_json
-from kc.formats.kinds import circuit_format, suffix_of
+from kc.formats.kinds import circuit_format, suffix_of, unpacked_name
 from kc.formats.lines import Lines
 from kc.formats.mata import parse_mata
 from kc.formats.native_reader import parse_native
@@ -59,7 +60,7 @@ def parse_saved(path: FilePath, text: str, variables: int | None, watch: Watch) 
     kind, lines = circuit_format(path, text), Lines(text, watch)
     vtree = _vtree_beside(path, watch) if kind == "sdd" else None
     thing: Saved
-    with naming(path):
+    with naming(path), collector_paused():
         if not text.strip():
             raise InputError("the file is empty")
         match kind:
@@ -91,8 +92,9 @@ def parse_saved(path: FilePath, text: str, variables: int | None, watch: Watch) 
 
 
 def _vtree_beside(path: FilePath, watch: Watch) -> Vtree | None:
-    beside = Path(os.path.expanduser(path)).with_suffix(".vtree")
-    if not beside.is_file():
+    plain = unpacked_name(os.path.expanduser(path)).with_suffix(".vtree")
+    names = (f"{plain}{suffix}" for suffix in ("", *PACKED_SUFFIXES))
+    if (beside := next(filter(os.path.isfile, names), None)) is None:
         return None
     text = read_text(beside)
     with naming(beside):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import count
@@ -105,6 +106,8 @@ def _statements(lines: Lines) -> Iterator[list[str]]:
 def _chosen_states(rows: list[tuple[int, list[str]]], states: list[str]) -> list[str]:
     """Read lists of states, and the formulas ``a | b`` and ``!a & !b``, which Mata also writes."""
     chosen: list[str] = []
+    known = set(states)
+    left = set(states)  # Those that no negation has chosen, so that many cost no more than one.
     for line, tokens in rows:
         parts = [
             part
@@ -115,23 +118,23 @@ def _chosen_states(rows: list[tuple[int, list[str]]], states: list[str]) -> list
         marks = ["q" if isinstance(p, _Quoted) or p not in "&|!" else p for p in parts]
         names = [str(part) for part, mark in zip(parts, marks, strict=True) if mark == "q"]
         if tokens in (["\\true"], ["\\false"]) and not isinstance(tokens[0], _Quoted):
-            chosen += states if tokens == ["\\true"] else []
+            left = set() if tokens == ["\\true"] else left
         elif re.fullmatch(r"!q(&!q)*", "".join(marks)):
-            chosen += sorted(set(states).difference(names))
+            left = left.intersection(names)
         elif re.fullmatch(r"(q(\|?q)*)?", "".join(marks)) and not any(
-            part[0] == "(" and part not in states for part in parts if type(part) is str
+            part[0] == "(" and part not in known for part in parts if type(part) is str
         ):
             chosen += names
         else:
             raise at_line(line, "expected a list of states, 'a | b' or '!a & !b'")
-    return chosen
+    return chosen + [state for state in states if state not in left]
 
 
 def mata_lines(nfa: NFA) -> Iterator[str]:
     symbols = dict(zip(nfa.alphabet, _tokens(nfa.alphabet), strict=True))
-    if len(set(symbols.values())) < len(symbols) or not all(map(str.isprintable, symbols.values())):
+    if len(set(symbols.values())) < len(symbols) or not all(map(_reads_back, symbols.values())):
         raise InputError("the symbols are not distinct lines of text; save the automaton as .json")
-    are_words = all(isinstance(state, str) and state.isprintable() for state in nfa.states)
+    are_words = all(isinstance(state, str) and _reads_back(state) for state in nfa.states)
     numbered = [f"q{number}" for number in range(len(nfa.states))]
     states = dict(zip(nfa.states, _tokens(nfa.states) if are_words else numbered, strict=True))
     yield "@NFA-explicit"
@@ -145,6 +148,10 @@ def mata_lines(nfa: NFA) -> Iterator[str]:
     yield " ".join(("%Final", *map(states.__getitem__, nfa.final)))
     for source, symbol, target in nfa.transitions:
         yield f"{states[source]} {symbols[symbol]} {states[target]}"
+
+
+def _reads_back(name: str) -> bool:
+    return name.isprintable() and unicodedata.is_normalized("NFC", name)
 
 
 def _tokens(names: Sequence[Hashable]) -> list[str]:

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import json
 import re
-import unicodedata
 from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 from kc.errors import InputError, quoted
+from kc.formats.json_names import MOST_NESTING
 from kc.formats.json_text import parse_json
 from kc.formats.reading import ENDS, Reading, Record, collect_edges, find_attributes
 from kc.formats.table import LineError
+from kc.formats.text import composed
 from kc.graphs.columns import Columns
 from kc.graphs.edges import EdgeList
 from kc.graphs.probability import Probability
 from kc.limits import Watch
 
 _LINK_KEYS = ("links", "edges")
-_MAX_NESTING = 32
 
 
 class _Number(str):
@@ -157,11 +157,11 @@ class _Names:
                 return int(whole[1]), whole[1]
             return float(raw), str(raw)
         if isinstance(raw, str) and not re.search("[\ud800-\udfff]", raw):
-            text = unicodedata.normalize("NFC", raw)
+            text = composed(raw)
             return text, text.strip()
         if raw is None or isinstance(raw, bool):
             return raw, json.dumps(raw)
-        if isinstance(raw, list) and depth < _MAX_NESTING:
+        if isinstance(raw, list) and depth < MOST_NESTING:
             items = [self._read(item, depth + 1) for item in raw]
             return tuple(value for value, _ in items), f"({', '.join(text for _, text in items)})"
         raise InputError(f"{_shown(raw)} cannot name a {self._kind}")

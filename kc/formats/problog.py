@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 import sys
-import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from kc.errors import InputError, quoted
 from kc.formats.reading import Reading, Record, collect_edges, find_attributes
 from kc.formats.table import LineError, at_line
+from kc.formats.text import composed
 from kc.graphs.columns import Columns
 from kc.graphs.probability import Probability
 from kc.limits import Watch
@@ -215,7 +215,7 @@ def _text_of(token: _Token) -> str:
         return sys.intern(text)
     if len(text) == 2:
         raise InputError("a name is empty")
-    return unicodedata.normalize("NFC", re.sub(f"{text[0] * 2}|{_ESCAPE}", _unescape, text[1:-1]))
+    return composed(re.sub(f"{text[0] * 2}|{_ESCAPE}", _unescape, text[1:-1]))
 
 
 def _unescape(match: re.Match[str]) -> str:

@@ -18,7 +18,7 @@ ENDS = ("source", "target")
 class Reading(NamedTuple):
     edges: EdgeList
     directed: bool | None  # None if the file does not say.
-    doubts: Sequence[LineError] = ()  # To be shown as warnings.
+    doubts: Sequence[LineError | str] = ()  # To be shown as warnings.
 
 
 class Record(NamedTuple):

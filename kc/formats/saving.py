@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 from kc.automata.nfa import NFA
@@ -15,7 +16,6 @@ from kc.errors import InputError, quoted
 from kc.formats.atomic import writable, write_lines
 from kc.formats.c2d import c2d_lines, miscount_warning
 from kc.formats.dimacs import dimacs_lines
-from kc.formats.kinds import suffix_of
 from kc.formats.lines import file_numbers
 from kc.formats.loading import Saved
 from kc.formats.mata import mata_lines
@@ -68,7 +68,7 @@ def save_watched(thing: Saved, path: FilePath, watch: Watch) -> None:
 def check_destination(path: FilePath) -> str:
     """Return the suffix of a file that can be written, or refuse it before any work is done."""
     writable(path)
-    if (suffix := suffix_of(path)) not in _WRITERS:
+    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
         raise InputError(f"cannot write {path}: the name must end in one of {', '.join(_WRITERS)}")
     return suffix
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from bisect import bisect_left
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 from kc.circuits.gates import AND, OR, GateBuilder
@@ -60,10 +61,8 @@ def parse_sdd(lines: Lines, variables: Vtree | int | None) -> NNF:
             "its variables are in the .vtree file of the same name, and there is none; "
             "put that beside it, or give their number as --variables (variables=)"
         )
-    known = Variables.named(
-        sorted(variables.variables)  # type: ignore[type-var]
-        if isinstance(variables, Vtree)
-        else range(1, variables + 1)
+    names: Sequence[Any] = (
+        sorted(variables.variables) if isinstance(variables, Vtree) else range(1, variables + 1)
     )
     [promised] = lines.header("sdd NODES")
     builder = GateBuilder()
@@ -73,8 +72,9 @@ def parse_sdd(lines: Lines, variables: Vtree | int | None) -> NNF:
         if letter in ("T", "F") and len(numbers) == 1:
             gate = int(letter == "T")
         elif letter == "L" and len(numbers) == 3:
-            if (variable := known.numbers.get(abs(numbers[2]))) is None:
-                raise lines.error(f"the literal {numbers[2]} is not of the {len(known)} variables")
+            variable = bisect_left(names, abs(numbers[2]))
+            if variable == len(names) or names[variable] != abs(numbers[2]):
+                raise lines.error(f"the literal {numbers[2]} is not of the {len(names)} variables")
             gate = builder.literal(variable + 1 if numbers[2] > 0 else -variable - 1)
         elif letter == "D" and len(numbers) > 2 and len(numbers) == 3 + 2 * numbers[2]:
             try:
@@ -91,7 +91,7 @@ def parse_sdd(lines: Lines, variables: Vtree | int | None) -> NNF:
     lines.check_total(len(gate_of), promised, "nodes")
     if not gate_of:
         raise lines.error(f"the file has no node, {CUT_OFF}")
-    circuit = NNF._of(known, builder.finish(gate))
+    circuit = NNF._of(Variables.named(names), builder.finish(gate))
     if not isinstance(variables, Vtree):
         return circuit
     if not (verdict := circuit.is_structured(variables)):

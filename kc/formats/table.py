@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import csv
+import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain, repeat, zip_longest
 from typing import NamedTuple
 
 from kc.errors import InputError
@@ -12,8 +14,11 @@ from kc.errors import InputError
 SPACES = " "
 SEPARATORS = (",", ";", "\t", "|", SPACES)
 
-_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_CHUNK = 1 << 16
+_LINE_END = re.compile(r"\r\n?|\n")
 _COMMENT = re.compile(r" *#+ ")
+_RULE = re.compile(r"[-=+:]*---[-=+:]*")  # As under the header of a Markdown table.
+_AS_TEXT = re.compile(r'="([^"]*)"')  # How an export keeps a spreadsheet from making 7 of 007.
 # What copying from a web page leaves around a name.
 _INVISIBLE = "\u200b\u200e\u200f\u2060"
 _PADDING = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u3000" + _INVISIBLE
@@ -40,29 +45,83 @@ def declared_separator(text: str) -> str | None:
     return declaration[1] if declaration else None
 
 
-def split_rows(text: str, separator: str) -> Iterator[Row]:
-    """Yield the rows that are not blank, each with the number of its first line."""
-    latest = ""
+def split_lines(text: str, separator: str) -> Iterator[str]:
+    """Yield the lines with their ends, and never hold a copy of the whole text."""
 
-    def lines() -> Iterator[str]:
-        nonlocal latest
-        for match in _LINE.finditer(text):
-            latest = match[0].replace("\t", " ").lstrip(" ") if separator == SPACES else match[0]
-            yield latest
+    def chunks() -> Iterator[Iterable[str]]:
+        start = 0
+        while start < len(text):
+            end = _LINE_END.search(text, start + _CHUNK)
+            chunk = text[start : end.end() if end else None]
+            start += len(chunk)
+            if separator == SPACES:
+                yield map(str.lstrip, io.StringIO(chunk.replace("\t", " "), ""), repeat(" "))
+            else:
+                yield io.StringIO(chunk, "")
 
-    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
-    line = 1
+    return chain.from_iterable(chunks())
+
+
+def split_rows(lines: Iterable[str], separator: str, first_line: int = 1) -> Iterator[Row]:
+    """Yield the rows that are not blank, and take no line beyond the latest row's."""
+    starts_row, is_remark = True, False
+
+    def checked() -> Iterator[str]:
+        nonlocal starts_row, is_remark
+        for text in lines:
+            if starts_row:
+                starts_row, is_remark = False, bool(_COMMENT.match(text))
+            # A quotation mark in a comment must not swallow the lines below.
+            yield text.replace('"', "") if is_remark else text
+
+    reader = csv.reader(checked(), delimiter=separator, skipinitialspace=True)
+    line = first_line
     try:
         for raw in reader:
-            cells = [cell.strip(_PADDING) for cell in raw]
+            cells = list(map(_trimmed, raw))
             while cells and not cells[-1]:
                 cells.pop()
-            if cells:
+            last_line = first_line + reader.line_num - 1
+            if not all(map(_RULE.fullmatch, filter(None, cells))):
                 # Unlike `# a,b,1` and `#remark`, `#python,#rust,1` and `#N/A,a,b` are edges.
-                is_comment = cells[0][:1] == "#" and (
-                    len(cells) == 1 or bool(_COMMENT.match(latest))
-                )
-                yield Row(line, reader.line_num, cells, is_comment)
-            line = reader.line_num + 1
+                is_lone = len(cells) == 1 and cells[0][0] == "#" and last_line == line
+                yield Row(line, last_line, cells, is_remark or is_lone)
+            line, starts_row = last_line + 1, True
     except csv.Error:  # The only one that a lenient reader raises.
-        raise at_line(line, "a quotation mark is never closed, or a cell is far too long") from None
+        longest = f"{csv.field_size_limit():,} characters"
+        cause = f"a quotation mark is never closed, or a cell has over {longest}"
+        raise at_line(line, cause) from None
+
+
+def split_columns(lines: list[str], separator: str) -> list[list[str]] | None:
+    """Give the cells of :func:`split_rows` by column, and far sooner.
+
+    Return None if there may be a comment, a rule, a formula or a cell of several lines.
+    """
+    try:
+        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return None
+    text = "".join(lines)
+    # One very wide row would have all the others padded.
+    if len(rows) < len(lines) or max(map(len, rows)) * len(rows) > 10 * len(text):
+        return None
+    columns = [
+        list(map(str.strip, column, repeat(_PADDING)))
+        for column in zip_longest(*filter(None, rows), fillvalue="")
+    ]
+    if "#" in text and any(cell.startswith("#") for cell in columns[0]):
+        return None
+    if "---" in text and any(map(_RULE.fullmatch, chain(*columns))):
+        return None
+    if '="' in text and any(map(_AS_TEXT.fullmatch, chain(*columns))):
+        return None
+    while columns and not any(columns[-1]):
+        columns.pop()
+    return columns
+
+
+def _trimmed(cell: str) -> str:
+    cell = cell.strip(_PADDING)
+    formula = cell.startswith("=") and _AS_TEXT.fullmatch(cell)
+    return formula[1].strip(_PADDING) if formula else cell

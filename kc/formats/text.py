@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import codecs
-import os
 import re
 import sys
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from kc.errors import InputError, InputWarning, quoted
+from kc.formats.file_bytes import FilePath as FilePath
+from kc.formats.file_bytes import read_bytes
 from kc.formats.table import LineError
-
-FilePath = str | os.PathLike[str]
 
 # UTF-32 goes first, because its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -25,33 +23,47 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
-    b"PAR1": "a Parquet file; load it as a data frame and use Graph.from_dataframe",
-}
 # What spreadsheets write on Windows, DOS and the Mac, the commonest first.
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("cp850", "cp437", "cp852", "cp866", "mac-roman", "cp932", "gbk", "cp949", "cp950"),
 )
+# Python sorts a letter's accents in quadratic time. They are among the signs beyond ASCII.
+_MOST_ACCENTS = 1000
+_SIGN = r"[^\0-\x7f\w\s]"
+_ACCENTS = re.compile(rf"{_SIGN}(?<!{_SIGN}{{2}}){_SIGN}{{{_MOST_ACCENTS}}}")
 
 
-def read_text(path: FilePath, encoding: str | None = None, names: Iterable[str] = ()) -> str:
+def read_text(
+    path: FilePath,
+    encoding: str | None = None,
+    names: Iterable[str] = (),
+    declared: Callable[[bytes], str | None] = lambda start: None,
+) -> str:
     """Return a file's text.
 
-    Unicode is recognised. Anything else is read, with a warning, in the first code page under
-    which the file holds all of ``names``, or else in Windows-1252.
+    Unicode is recognised, and ``declared`` may find a code page in the file's start. Anything else
+    is read, with a warning, in the first code page under which the file holds all of ``names``, or
+    else in Windows-1252.
     """
-    data = _read_bytes(path)
-    encoding = encoding or _unicode_encoding(data)
+    data = read_bytes(path)
+    encoding = encoding or declared(data[:256]) or _unicode_encoding(data)
     text = _decode(path, data, encoding) if encoding else _decode_unmarked(path, data, names)
     if "\0" in text:
         raise InputError(f"{path} is not a text file, or needs its --encoding (encoding=) named")
     # Joined files keep their marks, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
-    return unicodedata.normalize("NFC", text)  # Else the two ways to store ü would be two names.
+    with naming(path):
+        return composed(text)
+
+
+def composed(text: str) -> str:
+    """Give each accented letter one spelling, or the two ways to store ü would be two names."""
+    if unicodedata.is_normalized("NFC", text):
+        return text
+    if _ACCENTS.search(text):
+        raise InputError(f"the text has over {_MOST_ACCENTS:,} accents or symbols in a row")
+    return unicodedata.normalize("NFC", text)
 
 
 @contextmanager
@@ -76,19 +88,6 @@ def _about(path: FilePath, cause: object) -> str:
     return f"{path}{',' if isinstance(cause, LineError) else ':'} {cause}"
 
 
-def _read_bytes(path: FilePath) -> bytes:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected the path of a file, not {quoted(path)}")
-    try:
-        data = Path(os.path.expanduser(path)).read_bytes()
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
-    for start, kind in _NOT_TEXT.items():
-        if data.startswith(start) and b"\0" in data:
-            raise InputError(f"{path} is {kind}")
-    return data
-
-
 def _unicode_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -102,9 +101,11 @@ def _unicode_encoding(data: bytes) -> str | None:
 
 def _decode(path: FilePath, data: bytes, encoding: str) -> str:
     try:
-        return data.decode(encoding)
-    except LookupError:
+        b"\xff".decode(encoding, "replace")  # Codecs such as idna fail this, and are not for files.
+    except (LookupError, TypeError, ValueError):
         raise InputError(f"there is no text encoding {quoted(encoding)}") from None
+    try:
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = _line_of(data[: error.start].decode(encoding, "replace"))
         raise InputError(f"{path}, line {line}: the text is not valid {encoding}") from None

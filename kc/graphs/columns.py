@@ -17,6 +17,9 @@ USUAL_NAMES = {
 
 Columns = Mapping[str, Hashable]
 
+_PERCENT = {"percent", "percentage", "pct"}
+_IDLE_WORDS = {"node", "vertex", "edge", "id", *_PERCENT}
+
 
 def check_columns(chosen: Columns | None) -> Columns:
     """Check a user's mapping from roles to column names."""
@@ -36,6 +39,9 @@ def positions_for(role: str, header: Sequence[Hashable], chosen: Columns) -> lis
         if chosen[role] is None:
             return []
         exact = [at for at, name in enumerate(header) if name == chosen[role]]
+        # In lower case, ``linkId`` is one word.
+        typed = str(chosen[role]).casefold()
+        exact = exact or [at for at, name in enumerate(header) if str(name).casefold() == typed]
         wanted = {_plain(chosen[role])}
     else:
         exact = []
@@ -90,7 +96,7 @@ def missing_column(role: str, header: Sequence[Hashable]) -> InputError:
 
 def in_percent(name: Hashable) -> bool:
     """Tell whether a column's name, such as ``Probability (%)``, gives its unit as per cent."""
-    return "%" in str(name)
+    return "%" in str(name) or "％" in str(name) or not _PERCENT.isdisjoint(_words(name))
 
 
 def as_percent(cell: object) -> str:
@@ -104,6 +110,10 @@ def _how_to_name(role: str) -> str:
 
 
 def _plain(name: Hashable) -> str:
-    """Reduce ``# Source_Node`` to ``source``."""
-    words = re.findall(r"[^\W_]+", str(name).casefold())
-    return " ".join(w for w in words if w not in ("node", "vertex", "edge", "id")) or str(name)
+    """Reduce ``# Source_Node`` and ``sourceId`` to ``source``."""
+    return "".join(word for word in _words(name) if word not in _IDLE_WORDS) or str(name)
+
+
+def _words(name: Hashable) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name))
+    return re.findall(r"[^\W_]+", spaced.casefold())

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 
 from kc.errors import InputError, quoted
 from kc.graphs.probability import parse_probability
 
 NO_LABEL = -1
+
+_MOST_REMEMBERED = 1 << 16
 
 
 class Edge(tuple[Hashable, ...]):
@@ -65,6 +67,35 @@ class EdgeList:
         self.label_ids.append(NO_LABEL if label is None else _number(self.labels, label, "label"))
         self.probabilities.append(self._parse(probability))
 
+    def add_columns(
+        self,
+        sources: Sequence[str],
+        targets: Sequence[str],
+        labels: Sequence[str],
+        probabilities: Sequence[Fraction],
+    ) -> None:
+        """Add many edges whose names are text, and need no check. An empty label is none."""
+        ends = [*sources, *targets]
+        ends[::2], ends[1::2] = sources, targets
+        vertices = self.vertices
+        numbers = array("q", [vertices.setdefault(name, len(vertices)) for name in ends])
+        self.tails += numbers[::2]
+        self.heads += numbers[1::2]
+        ids = {
+            label: self.labels.setdefault(label, len(self.labels)) if label else NO_LABEL
+            for label in dict.fromkeys(labels)
+        }
+        self.label_ids.extend(map(ids.__getitem__, labels))
+        self.probabilities += probabilities
+
+    def parse_column(self, texts: Sequence[str]) -> list[Fraction]:
+        """Read many probabilities, through the memo unless it is of no use."""
+        distinct = set(texts)
+        if len(self._parsed) >= _MOST_REMEMBERED and 2 * len(distinct) > len(texts):
+            return list(map(parse_probability, texts))
+        parsed = {text: self._parse(text) for text in distinct}
+        return list(map(parsed.__getitem__, texts))
+
     def _parse(self, probability: object) -> Fraction:
         if not isinstance(probability, str | float):
             return parse_probability(probability)
@@ -73,7 +104,7 @@ class EdgeList:
         parsed = self._parsed.get(text)
         if parsed is None:
             parsed = parse_probability(text)
-            if len(self._parsed) < 1 << 16:
+            if len(self._parsed) < _MOST_REMEMBERED:
                 self._parsed[text] = parsed
         return parsed
 

@@ -2,8 +2,17 @@
 
 from __future__ import annotations
 
+from kc.errors import InputError, check_whole
 from kc.graphs.graph import Graph
 from kc.graphs.probability import Probability
+
+MOST_EDGES = 20_000_000
+
+
+def check_edges(count: float) -> None:
+    """Refuse a graph that is far too large to make, before any memory is taken."""
+    if count > MOST_EDGES:
+        raise InputError(f"the graph would have over {MOST_EDGES:,} edges, which is the limit")
 
 
 def grid(side: int, probability: Probability) -> Graph:
@@ -12,6 +21,8 @@ def grid(side: int, probability: Probability) -> Graph:
     >>> grid(3, 0.5)
     <Graph: directed, 9 vertices, 12 edges>
     """
+    side = check_whole("the side", side, 0)
+    check_edges(2 * side * (side - 1))
     cells = [(row, column) for row in range(side) for column in range(side)]
     edges = [
         ((row, column), neighbour)

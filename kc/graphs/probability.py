@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import re
+import unicodedata
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
@@ -17,6 +18,11 @@ MAX_DIGITS = 10_000
 
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?"
 _SPELLING = re.compile(rf"({_NUMBER})\s*(?:(%)|/\s*({_NUMBER}))?")
+_USUAL = re.compile(r"(\d+)[.,](\d+)(?:[eE]-(\d+))?(%?)")
+_POWERS = [10**places for places in range(100)]
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+# The signs of typeset text, and of East Asian keyboards.
+_SIGNS = str.maketrans("−⁄．，／％＋－ｅＥ", "-/.,/%+-eE")
 
 
 def parse_probability(value: object) -> Fraction:
@@ -27,6 +33,15 @@ def parse_probability(value: object) -> Fraction:
     >>> {parse_probability(p) for p in (0.9, "0,9", "9e-1", "90%", "9/10")}
     {Fraction(9, 10)}
     """
+    # The usual spellings come first, since a file may have millions.
+    if isinstance(value, str) and len(value) < len(_POWERS):
+        if value[:2] == "0." and (decimals := value[2:]).isdecimal():
+            return Fraction(int(decimals), _POWERS[len(decimals)])
+        if usual := _USUAL.fullmatch(value):
+            whole, decimals, exponent, percent = usual.groups("")
+            places = len(decimals) + int(exponent or 0) + 2 * len(percent)
+            if places < len(_POWERS) and (top := int(whole + decimals)) <= _POWERS[places]:
+                return Fraction(top, _POWERS[places])
     number = _parse_number(value, "probability")
     if not 0 <= number.numerator <= number.denominator:
         shown = value if isinstance(value, str | numbers.Rational) else str(value)
@@ -39,12 +54,14 @@ def parse_weight(value: object) -> Fraction:
     number = _parse_number(value, "weight")
     if number < 0:
         raise InputError(f"the weight {quoted(value)} is negative, which kc does not support")
+    if isinstance(value, str) and "," in value:
+        _check_not_thousands(value.strip(), value, "weight")
     return number
 
 
 def is_number(text: str) -> bool:
     """Tell whether the text is spelt as a probability is, whatever its size."""
-    return _SPELLING.fullmatch(text) is not None
+    return _spelling(text) is not None
 
 
 def log_probability(p: Fraction) -> float:
@@ -60,7 +77,7 @@ def _parse_number(value: object, noun: str) -> Fraction:
     text = "" if value is None else str(value).strip()
     if not text:
         raise InputError(f"the {noun} is missing")
-    spelling = _SPELLING.fullmatch(text.replace("\N{MINUS SIGN}", "-"))
+    spelling = _spelling(text)
     if spelling is None:
         raise InputError(f"the {noun} {quoted(text)} is not a number such as 0.9, 9e-1, 90% or 1/3")
     digits, percent, divisor = spelling.groups()
@@ -69,9 +86,26 @@ def _parse_number(value: object, noun: str) -> Fraction:
         return number / 100
     if divisor is None:
         return number
+    for part in (digits, divisor):
+        _check_not_thousands(part, text, noun)
     if not (denominator := _parse_decimal(divisor, noun)):
         raise InputError(f"the {noun} {quoted(text)} divides by zero")
     return number / denominator
+
+
+def _spelling(text: str) -> re.Match[str] | None:
+    if len(text) == 1 and unicodedata.decomposition(text).startswith("<fraction>"):
+        text = unicodedata.normalize("NFKC", text)  # Autocorrection makes ½ of 1/2.
+    return _SPELLING.fullmatch(text if text.isascii() else text.translate(_SIGNS))
+
+
+def _check_not_thousands(part: str, text: str, noun: str) -> None:
+    """Refuse ``1/10,000``, which is a tenth to some and a ten-thousandth to others."""
+    if _THOUSANDS.fullmatch(part):
+        raise InputError(
+            f"in the {noun} {quoted(text)}, {part[-4]!r} could mark decimals or thousands; "
+            "leave it out, or add a 0 to the decimals"
+        )
 
 
 def _parse_decimal(text: str, noun: str) -> Fraction:

@@ -12,6 +12,7 @@ from kc.queries.paths import Query, anchors_text, check_hashable
 from kc.queries.syntax import Scanner
 
 _MOST_NESTING = 50
+_MOST_DIGITS = 18
 _POSTFIX = {"*": (0, None), "+": (1, None), "?": (0, 1)}
 
 
@@ -130,8 +131,11 @@ def _negated_set(scanner: Scanner) -> Expression:
 
 def _counts(scanner: Scanner) -> tuple[int, int | None]:
     def number() -> int | None:
-        is_number = scanner.next.kind == "bare" and re.fullmatch("[0-9]{1,18}", scanner.next.text)
-        return int(scanner.take().text) if is_number else None
+        if scanner.next.kind != "bare" or not re.fullmatch("[0-9]+", scanner.next.text):
+            return None
+        if len(scanner.next.text) > _MOST_DIGITS:
+            raise scanner.error(f"a count has over {_MOST_DIGITS} digits", scanner.next.start)
+        return int(scanner.take().text)
 
     start, least = scanner.next.start, number()
     most = number() if scanner.skip(",") else least

@@ -106,3 +106,18 @@ def test_a_projection_keeps_its_numbers(load, saved):
 def test_names_are_written_as_comments_that_stay_comments(saved):
     formula = kc.CNF([[1, -2]], ["p show 1", "two\n-1 0"])
     assert kc.load(saved(formula, ".cnf")).clauses == ((1, -2),)
+
+
+@pytest.mark.parametrize(
+    ("rest", "doubt"),
+    [
+        ("c weights 0.3 0.7", "line 3: this is a comment"),
+        ("c weight 1 0.3 0;c weight -1 0.7 0", "line 3: this is a comment"),
+        ("% the weights;w 1 0.3", "line 4: the % on line 3 ends the formula"),
+    ],
+)
+def test_weights_that_are_not_read_give_a_warning(load, rest, doubt):
+    with pytest.warns(kc.InputWarning, match=doubt) as caught:
+        assert not load(f"p cnf 1 1;1 0;{rest}", ".cnf").is_weighted
+    assert len(caught) == 1
+    assert not load("c weights are below;c weight 3;p cnf 1 1;1 0;%;0", ".cnf").is_weighted

@@ -5,6 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import kc
+from kc.formats import edge_table
+from kc.limits import Watch
 
 EDGES = (("s", "Zürich"), ("Zürich", "t"))
 PROBABILITIES = (Fraction(9, 10), Fraction(1, 5))
@@ -44,6 +46,13 @@ def contents(graph):
         'P,To,From\n"0,9","Zürich","s"\n20%,t,Zürich\n',
         ',Source Node,TARGET_ID,Prob.,notes\n0,s,Zürich,9e-1,"a\nb"\n1,Zürich,t,1/5\n',
         "from,to,Probability (%)\ns,Zürich,90\nZürich,t,20%\n",
+        "sourceId,TargetNode,ProbabilityPct\ns,Zürich,90\nZürich,t,20\n",
+        "from;to;reliability (percent)\ns;Zürich;90\nZürich;t;20\n",
+        'from,to,p\n="s","=""Zürich""",="0.9"\nZürich,t,０．２\n',
+        "| from | to | p |\n|:---|---|---:|\n| s | Zürich | 0.9 |\n| Zürich | t | ⅕ |\n",
+        'from to p\n# a pipe of 5 "\ns Zürich 0.9\n# and of 6 "\nZürich t 0.2\n',
+        'from,to,p\n# he said, "no\n' + BODY,
+        '# "from","to","p"\n' + BODY,
         "\ufeffsource,target,p\ns,Zürich,0.9\n\ufeffsource,target,p\nZürich,t,0.2\n",
     ],
 )
@@ -62,14 +71,14 @@ def test_names_stay_text(write):
     names = [
         "007",
         "7",
-        "7.0",
+        "7.5",
         "NA",
         "nan",
         "None",
         "TRUE",
         "1e3",
         "a b",
-        "a\nb",
+        "a\nc",
         "a,b",
         'a"b',
         "=1+1",
@@ -197,17 +206,75 @@ def test_a_missing_file(tmp_path):
         kc.read_graph(tmp_path / "nothing.csv")
 
 
-PIECES = [*',,,;\t \n\n\n\r"#%', "source", "to", "p", "label", "a", "b", "0.5", "1", "sep="]
-
-
-@pytest.mark.filterwarnings("ignore::kc.InputWarning")
-@given(
-    content=st.one_of(st.binary(max_size=30), st.lists(st.sampled_from(PIECES)).map("".join)),
-    probability=st.sampled_from([None, 0.5]),
+@pytest.mark.parametrize(
+    ("row", "doubt"),
+    [
+        ("7,7.0,a", "'7' and '7.0' were read as two vertices"),
+        ("Depot,depot,a", "'Depot' and 'depot'"),
+        ("St Ives,St\xa0Ives,a", "two vertices"),
+        ("North,ｎｏｒｔｈ,a", "two vertices"),
+        ("s,t,Road", "'road' and 'Road' were read as two labels"),
+        ("s,1.23457E+11,a", "a long number that was rounded"),
+        ("s,#N/A,a", "an error value"),
+    ],
 )
-def test_any_file_is_a_graph_or_an_input_error(write, content, probability):
-    try:
-        graph = kc.read_graph(write(content), probability=probability)
-    except kc.InputError:
-        return
-    assert all(isinstance(name, str) and name for name in graph.vertices)
+def test_spoilt_names_are_kept_with_a_warning(write, row, doubt):
+    with pytest.warns(kc.InputWarning, match=doubt):
+        graph = kc.read_graph(write(f"from,to,label\nx1,X1,road\n{row}\n"), probability=1)
+    assert graph.edges == (("x1", "X1", "road"), tuple(row.split(",")))
+
+
+def test_gephi_says_whether_edges_are_directed(write):
+    table = "Source,Target,Type,p\na,b,{},1\nb,c,{},1\n".format
+    assert not kc.read_graph(write(table("Undirected", "undirected"))).directed
+    assert kc.read_graph(write(table("Directed", "Directed"))).directed
+    assert kc.read_graph(write(table("undirected", "x")), columns={"label": "Type"}).directed
+    with pytest.raises(kc.InputError, match="only some edges undirected"):
+        kc.read_graph(write(table("Undirected", "Directed")))
+
+
+def test_a_header_in_camel_case(write):
+    snap = write("# Nodes: 2 Edges: 1\n# ToNodeId\tFromNodeId\n0\t1\n")
+    assert kc.read_graph(snap, probability=1).edges == (("1", "0"),)
+    table = write("from,to,p,linkId\ns,t,1,a\n")
+    assert kc.read_graph(table, columns={"label": "linkid"}).labels == ("a",)
+
+
+ROWS = [
+    *("a,b,x,0.5", "b,c,,1/3", " c , a ,y,1e-3,", '"a,b",c,x,"0,5",7', "c,d,x,0,9", "#a,b,x,1"),
+    *("", ",,,", "# a,b,x,1", "#a", "from,to,label,p,note", "---,---", '="07",a,x,1'),
+    *('a,b,x,1,"two\nlines"', 'a,b,x,1,"\n\n\n"', '# 5,"', "a,,x,1", "a,b,x,2", "a,b,x,1,,9"),
+]
+
+
+@given(
+    rows=st.lists(st.sampled_from(ROWS[:3]) | st.sampled_from(ROWS), max_size=12),
+    end=st.sampled_from(["\n", "\r\n", "\r"]),
+    block=st.integers(1, 5),
+)
+def test_blocks_read_as_single_rows_do(monkeypatch, rows, end, block):
+    def outcome():
+        try:
+            edges, _, doubts = edge_table.parse_edge_table(text, None, {}, Watch())
+        except kc.InputError as error:
+            return str(error)
+        graph = kc.Graph(edges)
+        return graph.vertices, graph.labels, contents(graph), list(map(str, doubts))
+
+    text = end.join(["from,to,label,p,note", *rows])
+    with monkeypatch.context() as patch:
+        patch.setattr(edge_table, "split_columns", lambda *_: None)
+        by_rows = outcome()
+    with monkeypatch.context() as patch:
+        patch.setattr(edge_table, "_BLOCK", block)
+        patch.setattr("kc.formats.table._CHUNK", 3 * block)
+        assert outcome() == by_rows
+
+
+def test_a_long_table_keeps_each_probability_and_line(write, monkeypatch):
+    monkeypatch.setattr("kc.graphs.edges._MOST_REMEMBERED", 10)
+    text = "from,to,p\n" + "".join(f"{i},{i + 1},0.{i:04}\n" for i in range(2000))
+    graph = kc.read_graph(write(text))
+    assert graph.probabilities == tuple(Fraction(i, 10_000) for i in range(2000))
+    with pytest.raises(kc.InputError, match="line 2002: the probability"):
+        kc.read_graph(write(text + "a,b,c\n"))

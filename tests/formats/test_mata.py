@@ -84,3 +84,10 @@ def test_a_diagram_is_written_as_the_automaton_of_its_models(saved, diagram):
     words = accepted_words(kc.load(saved(diagram, ".mata")), len(diagram.order))
     true = [(name for name, bit in zip(diagram.order, w, strict=True) if bit == "1") for w in words]
     assert set(map(frozenset, true)) == models(diagram)
+
+
+def test_names_that_reading_would_merge_are_not_written(saved):
+    twins = ["\xfc", "u\u0308"]
+    assert len(kc.load(saved(kc.NFA([], twins[:1], twins[1:]), ".mata")).states) == 2
+    with pytest.raises(kc.InputError, match=r"save the automaton as \.json"):
+        saved(kc.NFA([], [0], [0], alphabet=twins), ".mata")

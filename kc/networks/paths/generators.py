@@ -10,6 +10,7 @@ import numpy as np
 
 from kc.errors import InputError, check_real, check_whole, quoted
 from kc.graphs.arrays import Floats, Ints, Objects, owners
+from kc.graphs.generators import check_edges
 from kc.graphs.graph import Graph, unlabelled_graph
 from kc.graphs.names import Numbering
 from kc.graphs.probability import Probability, parse_probability
@@ -34,6 +35,7 @@ def delaunay_dag(size: int, probability: Probability, *, seed: int | None = None
         seed: Fixes the graph. By default every call gives another.
     """
     size, chance = check_whole("the size", size, 3), parse_probability(probability)
+    check_edges(3 * size)
     points, spatial = _generator(seed).random((size, 2)), _scipy_spatial()
     hull = points[spatial.ConvexHull(points).vertices]
     gaps = (hull[:, None] - hull).reshape(-1, 2)
@@ -68,6 +70,8 @@ def topological_dag(
         raise InputError(f"alpha must be between 0 and 1, not {quoted(alpha)}")
     if not check_real("the degree", degree) >= 2:
         raise InputError(f"the degree must be at least 2, not {quoted(degree)}")
+    check_edges(size - 1)
+    check_edges(size * min(float(degree), size - 1) / 2)
     # The shortcuts are numbered by their heads: j − 1 of them lead to vertex j.
     before = np.append(0, np.cumsum(np.arange(size - 1)))
     possible = int(before[-1])
