@@ -1,0 +1,140 @@
+"""Run each estimator with many seeds on cases with exact answers; see docs/benchmarks.md.
+
+python benchmarks/calibration.py
+"""
+
+import argparse
+import random
+import statistics
+import sys
+from functools import partial
+from itertools import pairwise, product
+
+import networkx as nx
+from scipy.stats import binom
+
+import kc
+from kc.graphs.generators import grid
+from kc.result import number_text
+
+# The defaults; and an accuracy so loose that a rule with too little margin would show its misses.
+ACCURACIES = ((0.1, 0.05), (0.3, 0.3))
+# A sound method exceeds the allowed number of misses with this chance at most.
+FALSE_ALARM = 1e-4
+
+
+def corners(side, p):
+    return {"subject": grid(side, p), "query": kc.Reach((0, 0), (side - 1, side - 1))}
+
+
+def bottleneck(width=5):
+    """The event is rare, yet has many paths when it happens."""
+    layers = [["s"], *([(at, i) for i in range(width)] for at in range(6)), ["t"]]
+    chances = ("0.6", "0.6", "0.001", "0.6", "0.001", "0.6", "0.6")
+    steps = zip(pairwise(layers), chances, strict=True)
+    edges = [(*pair, p) for ends, p in steps for pair in product(*ends)]
+    return {"subject": kc.Graph.from_edges(edges), "query": kc.Reach("s", "t")}
+
+
+def network(graph, p, *, failure=False):
+    subject = kc.Graph.from_edges(graph.edges, probability=p, directed=False)
+    return {"subject": subject, "query": kc.Connected(), "failure": failure}
+
+
+def overlapping_terms(variables=24, terms=60):
+    rng = random.Random(1)
+    rows = [rng.sample(range(1, variables + 1), 4) for _ in range(terms)]
+    return {"subject": kc.DNF(rows, variables).with_weights(["0.3"] * variables)}
+
+
+def dnnf(variables=24):
+    """Each ∨ has two ∧-children that split its variables differently, and overlap."""
+    rng = random.Random(1)
+
+    def gate(leaves):
+        if len(leaves) == 1:
+            return leaves[0]
+        shuffles = (rng.sample(leaves, len(leaves)) for _ in range(2))
+        half = len(leaves) // 3 or 1
+        return kc.NNF.any(gate(x[:half]) & gate(x[-half:]) for x in shuffles)
+
+    return {"subject": gate(list(kc.variables(dict.fromkeys(range(variables), "0.1"))))}
+
+
+def ambiguous_automaton(gap=6):
+    """Words with two 1s that are so far apart."""
+    moves = [(0, 1, 1), (gap, 1, gap + 1)]
+    moves += [(state, bit, state) for state in (0, gap + 1) for bit in (0, 1)]
+    moves += [(state, bit, state + 1) for state in range(1, gap) for bit in (0, 1)]
+    return {"subject": kc.compile(kc.NFA(moves, [0], [gap + 1]), length=14)}
+
+
+CASES = {
+    "12 × 12 grid, p = 0.35": partial(corners, 12, "0.35"),
+    "8 × 8 grid, p = 0.5": partial(corners, 8, "0.5"),
+    "4 × 4 grid, p = 3/8": partial(corners, 4, "3/8"),
+    "layers with bottlenecks": bottleneck,
+    "a DNNF": dnnf,
+    "an ambiguous NFA": ambiguous_automaton,
+    "a DNF of 60 terms": overlapping_terms,
+    "6 × 6 network, p = 0.6": partial(network, nx.grid_2d_graph(6, 6), "0.6"),
+    "K₁₀, p = 0.1": partial(network, nx.complete_graph(10), "0.1"),
+    "failure of a prism, p = 0.9": partial(
+        network, nx.circular_ladder_graph(10), "0.9", failure=True
+    ),
+    "failure of a prism, p = 0.99": partial(
+        network, nx.circular_ladder_graph(10), "0.99", failure=True
+    ),
+    "failure of a ring, p = 0.99": partial(network, nx.cycle_graph(12), "0.99", failure=True),
+}
+GRID, SMALL_GRID, TINY_GRID, LAYERS, DNNF, NFA, DNF, MESH, CLIQUE, PRISM, SAFE_PRISM, RING = CASES
+ROWS = [
+    *(("fpras", "proven", case) for case in (GRID, LAYERS, DNNF, NFA)),
+    ("gadget", "proven", TINY_GRID),
+    ("karp-luby", "proven", DNF),
+    *(("monte-carlo", "proven", case) for case in (SMALL_GRID, PRISM)),
+    *(("path-sampling", "proven", case) for case in (GRID, LAYERS)),
+    *(("cluster-popping", "proven", case) for case in (MESH, CLIQUE)),
+    *(("cut-enumeration", "proven", case) for case in (SAFE_PRISM, RING)),
+    *(("fpras", "empirical", case) for case in (GRID, LAYERS)),
+    ("feng-guo", "empirical", TINY_GRID),
+    ("contraction", "empirical", SAFE_PRISM),
+]
+
+
+def calibrate(method, guarantee, case, seeds):
+    """Return a row's cells, and whether its misses are as few as δ allows."""
+    question = CASES[case]() | {"progress": False}
+    truth = float(kc.probability(**question, method="exact"))
+    cells, holds = [f"`{method}`", f"`{guarantee}`", case, number_text(truth, 3)], True
+    for epsilon, delta in ACCURACIES:
+        options = {"epsilon": epsilon, "delta": delta, "empirical": guarantee == "empirical"}
+        results = [
+            kc.probability(**question, **options, method=method, seed=s) for s in range(seeds)
+        ]
+        errors = [abs(float(result) / truth - 1) for result in results]
+        misses = sum(not low <= truth <= high for low, high in (r.interval for r in results))
+        holds &= {result.guarantee for result in results} == {guarantee}
+        holds &= misses <= binom.isf(FALSE_ALARM, seeds, delta)
+        cells += [f"{misses / seeds:.1%}", f"{statistics.median(errors):.1%}", f"{max(errors):.1%}"]
+    return cells, holds
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seeds", type=int, default=200, help="for each row and accuracy")
+    seeds = parser.parse_args().seeds
+    headings = ["method", "guarantee", "case", "answer"]
+    for epsilon, delta in ACCURACIES:
+        headings += [f"misses, δ = {delta:.0%}", f"error, ε = {epsilon:.0%}", "worst"]
+    print("|", " | ".join(headings), "|\n|" + " --- |" * len(headings))
+    failed = False
+    for row in ROWS:
+        cells, holds = calibrate(*row, seeds)
+        print("|", " | ".join(cells), "|" if holds else "| NOT MET", flush=True)
+        failed |= not holds
+    return failed
+
+
+if __name__ == "__main__":
+    sys.exit(main())
