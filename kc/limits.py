@@ -87,6 +87,7 @@ class Watch:
             yield report
         finally:
             if bar is not None:
+                bar.n = bar.total  # A notebook keeps an unfinished bar on the page, in red.
                 bar.close()
 
     @contextmanager

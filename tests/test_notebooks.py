@@ -4,11 +4,8 @@ import json
 import re
 from pathlib import Path
 
-import pytest
-
-pytest.importorskip("nbclient", reason="needs the extra 'notebooks'")
-
 import nbformat
+import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from notebooks import run

@@ -6,15 +6,13 @@ import os
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-import numpy as np
-
 from kc.drawing.excerpts import DEFAULT_MAX_NODES
 from kc.drawing.graphs import Positions
 from kc.drawing.options import Options
 from kc.drawing.picture import Picture, kind_of
 from kc.drawing.reductions import GADGETS
 from kc.drawing.scenes import picture_of
-from kc.errors import InputError, check_whole, quoted, unknown_name
+from kc.errors import InputError, check_flag, check_whole, quoted, unknown_name
 from kc.estimation.settings import make_settings
 from kc.formats.text import FilePath
 from kc.graphs.graph import Graph
@@ -108,12 +106,6 @@ def draw(
     if path is not None:
         picture.save(path)
     return picture
-
-
-def check_flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False, not {quoted(value)}")
-    return bool(value)
 
 
 def _one_of(kind: str, name: str | None, known: Iterable[str]) -> str | None:
