@@ -1,5 +1,6 @@
 """pytest runs the manual's Python examples itself. Here are its commands and its links."""
 
+import pkgutil
 import re
 import shlex
 import shutil
@@ -38,3 +39,10 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_each_papers_result_names_code_that_exists():
+    names = re.findall(r"`(\w+(?:\.\w+)+)`", text_of(ROOT / "docs" / "papers.md"))
+    assert len(names) > 50
+    for name in names:
+        assert callable(pkgutil.resolve_name(f"kc.{name}"))
