@@ -62,7 +62,9 @@ def layout_of(part: Excerpt, *, directed: bool = True, upright: bool = False) ->
         # An upright graph stands beside a circuit, which is taller, so it can spread out.
         room = 0.7 if upright and len(part.vertices) <= 12 else 0.35
         return {"rankdir": "TB" if upright else "LR", "nodesep": room, "ranksep": room}
-    return {"layout": "neato", "overlap": "voronoi", "outputorder": "edgesfirst"}
+    # neato's default mode often leaves even a ladder twisted.
+    springs = {"layout": "neato", "mode": "sgd", "normalize": "true"}
+    return springs | {"overlap": "voronoi", "outputorder": "edgesfirst"}
 
 
 def mark_open_ends(panel: Panel, part: Excerpt, prefix: str) -> None:
