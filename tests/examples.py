@@ -109,5 +109,9 @@ def corners(side):
 
 
 def wide_diagram(width, probability):
-    """Build ∨ (xi ∧ yi) under the order that puts all x first: its frontier has that width."""
-    return dnf([[i, width + i] for i in range(width)], [probability] * (2 * width))
+    """Build ∨ (xi ∧ yi) under the order that puts all x first: its frontier has that width.
+
+    One more term changes nothing but to test a variable twice, which keeps elimination out.
+    """
+    terms = [[i, width + i] for i in range(width)]
+    return dnf([*terms, [0, 1, width]], [probability] * (2 * width))

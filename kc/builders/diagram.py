@@ -12,8 +12,11 @@ from kc.graphs.schedule import SINK, SOURCE
 from kc.limits import Watch
 
 
-def diagram_of(network: Network, count: int, watch: Watch) -> Nodes | None:
-    """Return the nOBDD over ``count`` variables, or None if no order fits all the paths."""
+def diagram_of(network: Network, count: int, watch: Watch, *, narrow: bool = True) -> Nodes | None:
+    """Return the nOBDD over ``count`` variables, or None if no order fits all the paths.
+
+    Most of the time goes to looking for a ``narrow`` order.
+    """
     watch.reserve(len(network.tails) * BYTES_PER_ARC, "the circuit")
     steps, variables = network.steps()
     order = np.arange(len(variables))
@@ -23,7 +26,7 @@ def diagram_of(network: Network, count: int, watch: Watch) -> Nodes | None:
             as_given = schedule.sweep(order)
             if len(as_given) < schedule.count:
                 return None
-            order = narrowest_order(schedule, as_given)
+            order = narrowest_order(schedule, as_given) if narrow else as_given
     arcs = network.select(np.argsort(-np.argsort(order)[steps], kind="stable"))
     tested = variables[order]
     return _write_nodes(arcs, whole_order(tested[tested != FREE], count), watch)

@@ -37,8 +37,6 @@ if TYPE_CHECKING:
 
 # A component with no more states than this costs next to nothing, to compile or to count.
 SMALL_COMPONENT = 600
-# Dominators take about a second on a network of this many arcs.
-_MOST_DETOUR_ARCS = 20_000
 
 
 def check_graph(graph: object) -> Graph:
@@ -84,6 +82,7 @@ class Provenance:
     is_part: bool = False  # Whether it has only some of the query's matches.
     _chains: dict[float, Chain] = field(default_factory=dict, init=False)
     _gates: Gates | None = field(default=None, init=False)
+    _is_cyclic: bool = field(default=False, init=False)  # Whether no order was found to fit.
     _too_little: float = field(default=-1, init=False)  # The largest budget that gates passed.
 
     @property
@@ -165,10 +164,7 @@ class Provenance:
             network = network.without_constants(self.probabilities)
         if FREE in network.variables:
             network = network.without_free_cycles().contracted()
-        is_large = len(network.tails) > _MOST_DETOUR_ARCS
-        return (
-            network if is_large or not len(network.tails) else without_detours(network, self.watch)
-        )
+        return without_detours(network, self.watch)
 
     # Its circuits.
 
@@ -194,11 +190,20 @@ class Provenance:
     @cached_property
     def acyclic(self) -> Nodes | None:
         """The nOBDD of linear size, if the query asks for a walk and no match needs a cycle."""
-        if self.network is None:
+        return self._linear(narrow=True)
+
+    @cached_property
+    def draft(self) -> Nodes | None:
+        """The same in the first order that fits, which is all that Monte Carlo needs."""
+        return self._linear(narrow=False)
+
+    def _linear(self, *, narrow: bool) -> Nodes | None:
+        if self.network is None or self._is_cyclic:
             return None
-        diagram = diagram_of(self.network, self.count, self.watch)
+        diagram = diagram_of(self.network, self.count, self.watch, narrow=narrow)
         if diagram is None and self.tangle is not self.network:
-            diagram = diagram_of(self.tangle, self.count, self.watch)
+            diagram = diagram_of(self.tangle, self.count, self.watch, narrow=narrow)
+        self._is_cyclic = diagram is None
         return diagram
 
     def diagram(self, budget: float = 0) -> Nodes | None:
@@ -305,5 +310,5 @@ class Provenance:
         for part, arcs in zip(parts, groups, strict=True):
             part.network = part.tangle = network.select(arcs).compacted()
             if part_of[arcs[0]] >= 0:  # It is known to have no small nOBDD.
-                part.acyclic, part._chains[SMALL_COMPONENT] = None, chain
+                part._is_cyclic, part._chains[SMALL_COMPONENT] = True, chain
         return parts

@@ -15,6 +15,9 @@ from kc.graphs.schedule import SINK, SOURCE
 from kc.limits import Watch
 from kc.queries.paths import Reach
 
+# Dominators take about a second on a network of this many arcs.
+_MOST_DETOUR_ARCS = 20_000
+
 
 def reach_network(graph: Graph, query: Reach) -> Network:
     """Return the network of the walks from the query's source to its target."""
@@ -31,13 +34,15 @@ def without_detours(network: Network, watch: Watch) -> Network:
     """Drop arcs that only a walk with a repeated junction can use, which breaks many cycles.
 
     Those are the arcs into a junction that dominates their tail, from either end of the network.
+    A large network is left as it is.
     """
-    while True:
+    while 0 < len(network.tails) <= _MOST_DETOUR_ARCS:
         watch.check()
         detours = _returns_to_dominator(network) | _returns_to_dominator(network.reversed())
         if not detours.any():
-            return network
+            break
         network = network.select(~detours).trimmed()
+    return network
 
 
 def _returns_to_dominator(network: Network) -> Bools:

@@ -4,40 +4,41 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from heapq import heappop, heappush
 
 import numpy as np
 
 from kc.circuits.network import FREE, Network
-from kc.graphs.arrays import Floats, Ints, Objects, grouped
+from kc.graphs.arrays import Floats, Ints, Objects, grouped, offsets
 from kc.graphs.probability import log_probability
 from kc.graphs.schedule import SINK, SOURCE
 
 
 def cheapest_walk(network: Network, costs: Floats) -> list[int] | None:
     """Return the variables along a path of least cost from the source to the sink."""
-    import networkx as nx
-
-    if not len(network.tails):
+    way_in = _cheapest_ways_in(network, costs, SINK)
+    if SINK not in way_in:
         return None
-    digraph = _digraph(network, costs)
-    junctions = nx.bidirectional_dijkstra(digraph, SOURCE, SINK)[1]
-    variables = (digraph.edges[pair]["variable"] for pair in nx.utils.pairwise(junctions))
-    return [variable for variable in variables if variable != FREE]
+    junction, arcs = SINK, []
+    while junction != SOURCE:
+        arcs.append(way_in[junction])
+        junction = int(network.tails[arcs[-1]])
+    return [variable for variable in network.variables[arcs[::-1]].tolist() if variable != FREE]
 
 
 def likeliest_walk(network: Network, probabilities: Objects) -> list[int] | None:
     """Find the path whose arcs' probabilities have the largest product. None may be 0."""
-    return cheapest_walk(network, _costs(network, probabilities))
+    return cheapest_walk(network, -_logs(network, probabilities)[network.variables])
 
 
 def log_bounds(network: Network, probabilities: Objects) -> tuple[float, float]:
     """Bound ln P(true) by the likeliest walk, and by cuts that share no variable."""
-    walk = likeliest_walk(network, probabilities)
+    logs = _logs(network, probabilities)
+    walk = cheapest_walk(network, -logs[network.variables])
     if walk is None:
         return -math.inf, -math.inf
-    low = sum(log_probability(probabilities[variable]) for variable in set(walk))
-    return low, min(_log_cuts(side, probabilities) for side in (network, network.reversed()))
+    low = float(logs[list(set(walk))].sum())
+    return low, min(_log_cuts(side, logs) for side in (network, network.reversed()))
 
 
 def log_tree_bounds(
@@ -48,28 +49,28 @@ def log_tree_bounds(
     The likeliest paths suffice, and each target needs an arc in. Two targets may share an
     undirected edge, but giving each direction a coin of its own changes no such probability.
     """
-    import networkx as nx
-
-    digraph = _digraph(network, _costs(network, probabilities))
-    parents = nx.dijkstra_predecessor_and_distance(digraph, SOURCE)[0]
+    logs = _logs(network, probabilities)
+    costs = -logs[network.variables]
+    way_in = _cheapest_ways_in(network, costs)
     low, joined = 0.0, {SOURCE}
     for junction in targets:
         while junction not in joined:
             joined.add(junction)
-            low -= digraph[parents[junction][0]][junction]["weight"]
-            junction = parents[junction][0]
+            low -= float(costs[way_in[junction]])
+            junction = int(network.tails[way_in[junction]])
     arcs_into = grouped(network.size, network.heads, network.variables)
     stars = (list(arcs_into[target]) for target in targets)
-    return low, sum(_log_any(probabilities[star]) for star in stars if FREE not in star)
+    return low, sum(_log_any(logs[star]) for star in stars if FREE not in star)
 
 
-def _costs(network: Network, probabilities: Objects) -> Floats:
-    costs = np.zeros(len(probabilities) + 1)  # The spare last entry serves FREE.
-    costs[network.tested] = [-log_probability(p) for p in probabilities[network.tested]]
-    return costs[network.variables]
+def _logs(network: Network, probabilities: Objects) -> Floats:
+    """Return the logarithm of each tested variable's probability."""
+    logs = np.zeros(len(probabilities) + 1)  # The spare last entry serves FREE.
+    logs[network.tested] = [log_probability(p) for p in probabilities[network.tested]]
+    return logs
 
 
-def _log_cuts(network: Network, probabilities: Objects) -> float:
+def _log_cuts(network: Network, logs: Floats) -> float:
     """Every path takes an arc from each distance from the source to the next."""
     distances = _distances(network)
     before, after = distances[network.tails], distances[network.heads]
@@ -78,7 +79,7 @@ def _log_cuts(network: Network, probabilities: Objects) -> float:
     for cut in map(set, grouped(0, before[crosses], network.variables[crosses])):
         if used.isdisjoint(cut):
             used |= cut
-            total += _log_any(probabilities[list(cut)])
+            total += _log_any(logs[list(cut)])
     return total
 
 
@@ -102,23 +103,38 @@ def _distances(network: Network) -> Ints:
     return np.array(distances, np.int64)
 
 
-def _log_any(probabilities: Objects) -> float:
+def _log_any(logs: Floats) -> float:
     """Bound from above the logarithm of the chance that some event of independent ones happens."""
-    union = float(np.logaddexp.reduce([log_probability(p) for p in probabilities]))
+    union = float(np.logaddexp.reduce(logs))
     if union < -20:
         return union
-    none = sum(log_probability(1 - p) for p in probabilities)
-    return math.log1p(-math.exp(none)) if none < -1 else math.log(-math.expm1(none))
+    return _log_complement(sum(map(_log_complement, logs.tolist())))
 
 
-def _digraph(network: Network, costs: Floats) -> Any:
-    import networkx as nx
+def _log_complement(log: float) -> float:
+    """Turn ln p into ln(1 − p), and keep its digits at either end."""
+    if log < -1:
+        return math.log1p(-math.exp(log))
+    return math.log(-math.expm1(log)) if log else -math.inf
 
-    digraph: nx.DiGraph[int] = nx.DiGraph()
-    columns = (
-        column.tolist() for column in (network.tails, network.heads, network.variables, costs)
-    )
-    for tail, head, variable, cost in zip(*columns, strict=True):
-        if not digraph.has_edge(tail, head) or cost < digraph[tail][head]["weight"]:
-            digraph.add_edge(tail, head, weight=cost, variable=variable)
-    return digraph
+
+def _cheapest_ways_in(network: Network, costs: Floats, goal: int | None = None) -> dict[int, int]:
+    """Give each junction the last arc of a cheapest path to it, by Dijkstra's algorithm.
+
+    To copy a large network into networkx takes several times as long as this whole search.
+    """
+    by_tail = np.argsort(network.tails, kind="stable")
+    arcs, first = by_tail.tolist(), offsets(network.size, network.tails).tolist()
+    heads, lengths = network.heads[by_tail].tolist(), costs[by_tail].tolist()
+    least, way_in = [math.inf] * network.size, {}
+    least[SOURCE], waiting = 0.0, [(0.0, SOURCE)]
+    while waiting:
+        distance, junction = heappop(waiting)
+        if junction == goal:
+            break
+        if distance == least[junction]:
+            for at in range(first[junction], first[junction + 1]):
+                if (onward := distance + lengths[at]) < least[heads[at]]:
+                    least[heads[at]], way_in[heads[at]] = onward, arcs[at]
+                    heappush(waiting, (onward, heads[at]))
+    return way_in

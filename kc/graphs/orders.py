@@ -65,7 +65,8 @@ def _depths(schedule: Schedule, order: Ints) -> Ints:
         depth = of_step[step] = 1 + max([of_vertex[tail] for tail in tails], default=0)
         for head in schedule.entries.vertices_of[step]:
             of_vertex[head] = max(of_vertex[head], depth)
-    schedule.tick(0)
+        if not step % TICK:
+            schedule.tick(0)
     return np.array(of_step)
 
 

@@ -11,6 +11,7 @@ from kc.counting.network.job import NetworkJob
 from kc.estimation.settings import Settings
 from kc.graphs.arrays import Objects
 from kc.limits import Watch
+from kc.networks.paths.dag import Dag, useful_dag
 from kc.queries.instance import Instance
 from kc.result import Result
 
@@ -31,6 +32,11 @@ class ReliabilityJob:
         network, targets = outward_network(self.instance, self.probabilities)
         common = self.probabilities, self.settings, self.watch, self.wants_fraction
         return NetworkJob(*common, network, targets=targets)
+
+    @cached_property
+    def dag(self) -> Dag | None:
+        """What the paths of a directed s-t question can use, sorted; None if a cycle is left."""
+        return useful_dag(self.instance, self.watch)
 
 
 class Method(Protocol):

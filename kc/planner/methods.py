@@ -13,10 +13,11 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 from kc.counting import enumeration, fpras, monte_carlo
 from kc.counting.job import Job
 from kc.counting.nnf import karp_luby
-from kc.counting.nnf.exact import Evaluation
+from kc.counting.nnf.exact import COMPILER_WORK, Evaluation
 from kc.counting.nnf.job import GateJob
 from kc.counting.nobdd import gadget
-from kc.counting.nobdd.exact import UPDATE_PRICE, Sweep
+from kc.counting.nobdd.exact import UPDATE_PRICE
+from kc.counting.nobdd.exact_counter import DiagramCounter
 from kc.counting.nobdd.job import DiagramJob
 from kc.errors import InputError, LimitError, NotApplicableError, unknown_name
 from kc.estimation.settings import Settings
@@ -31,6 +32,8 @@ AUTO = "auto"
 
 # An exact answer is worth this much work (a quarter of a second) even where sampling costs none.
 EXACTNESS_WORTH = 2.5e8
+# Until exact counting has had a longer trial, pilots look only for samplers as quick as this.
+QUICK_SAMPLER = 4e9
 # The work of evaluating one wire of a d-DNNF.
 WIRE_PRICE = 1000.0
 
@@ -53,15 +56,19 @@ class Method:
     price: Callable[[Job, float], float] | None = None
 
 
-def _exact_counter(job: Job) -> Sweep | Evaluation:
+def _exact_counter(job: Job) -> DiagramCounter | Evaluation:
     assert isinstance(job, DiagramJob | GateJob)
-    return Sweep(job) if isinstance(job, DiagramJob) else Evaluation(job)
+    return DiagramCounter(job) if isinstance(job, DiagramJob) else Evaluation(job)
 
 
 def _solve_exactly(job: Job) -> Result:
+    return _exact_counter(job).finish(_advice(job))
+
+
+def _advice(job: Job) -> str:
     if job.settings.rational and isinstance(job, DiagramJob):
-        return Sweep(job).finish("floats go much further than fractions (drop --rational)")
-    return _exact_counter(job).finish("try --method auto or fpras, whose error bound is proven")
+        return "floats go much further than fractions (drop --rational)"
+    return "try --method auto or fpras, whose error bound is proven"
 
 
 METHODS = {
@@ -136,27 +143,48 @@ def choose(job: Job, patience: float = math.inf, on_graph: Reliability | None = 
         if job.settings.failure and job.is_tautology:
             return _settled(exact_result(0, "exact"))
 
-        best = Choice("exact", math.inf, lambda: _bounded(job)(exact.finish)(why_no_sampler(job)))
-        for name, method in METHODS.items():
-            if method.price and not objection(name, job):
-                work = method.price(job, best.work)
-                best = Choice(name, work, partial(solve, name, job)) if work < best.work else best
+        best = _cheapest(job, on_graph, QUICK_SAMPLER)
+        if best is None:
+            longer = COMPILER_WORK if objection("fpras", job) else QUICK_SAMPLER / 2
+            if (result := within_limits(exact.attempt, min(longer, patience))) is not None:
+                return _settled(result)
+            best = _cheapest(job, on_graph, math.inf) or Choice(
+                "exact", math.inf, lambda: _bounded(job)(exact.finish)(why_no_sampler(job))
+            )
         if on_graph and not job.settings.rational:
-            best = on_graph.unproven(on_graph.proven(best.work) or best)
+            best = on_graph.unproven(best)
         worth = min(EXACTNESS_WORTH + best.work / 2, patience)
         if best.work < math.inf and (result := within_limits(exact.attempt, worth)) is not None:
             return _settled(result)
         # The states of exact counting go with this frame, and so leave the memory to the sampler.
+        if isinstance(exact, DiagramCounter) and exact.elimination.applies:
+            return best
         return (on_graph and on_graph.exact_within(worth, trees_only=True)) or best
 
 
-def solve_exactly(job: Job, on_graph: Reliability) -> Result:
-    """Give the circuit a short trial, then a tree decomposition, then the circuit in full."""
+def _cheapest(job: Job, on_graph: Reliability | None, rival: float) -> Choice | None:
+    """Return the cheapest sampler with a proof, if one needs less work than the rival."""
+    best = None
+    for name, method in METHODS.items():
+        if method.price and not objection(name, job) and (work := method.price(job, rival)) < rival:
+            best, rival = Choice(name, work, partial(solve, name, job)), work
+    return (on_graph.proven(rival) if on_graph and not job.settings.rational else None) or best
+
+
+def solve_exactly(job: DiagramJob, on_graph: Reliability) -> Result:
+    """Try the circuit, then the frontier method along a tree, then the subsets in full."""
     with _bounded(job):
-        if (result := within_limits(_exact_counter(job).attempt, EXACTNESS_WORTH)) is not None:
-            return result
+        exact = DiagramCounter(job)
+        trials = (
+            (exact.attempt, 0),
+            (exact.by_elimination, math.inf),
+            (exact.attempt, EXACTNESS_WORTH),
+        )
+        for trial, work in trials:
+            if (result := within_limits(trial, work)) is not None:
+                return result
         choice = on_graph.exact_within(job.settings.work_limit * UPDATE_PRICE, trees_only=True)
-        return choice.run() if choice else _solve_exactly(job)
+        return choice.run() if choice else exact.finish(_advice(job))
 
 
 def _settled(result: Result) -> Choice:

@@ -37,6 +37,13 @@ _NO_OBDD = "the provenance's exact circuit is over the limit on work (--work-lim
 _NO_DNNF = "so are the nOBDD that fpras needs and the list of matches that karp-luby needs"
 # Just to set up a bound or an OBDD takes about half a second on a network of this many arcs.
 _MOST_QUICK_ARCS = 20_000
+# For each arc: the work of making an nOBDD's job, and of doing so in a narrow order and pricing it.
+_DRAFT_PRICE, _ORDER_PRICE = 25_000.0, 70_000.0
+# On a frontier of no more slots, exact counting costs little more than the nOBDD does.
+_NARROW = 8
+
+# Takes the least price so far and a limit on its own preparation.
+_Sampler = Callable[[float, float], Choice | None]
 
 
 class Route:
@@ -78,32 +85,58 @@ class Route:
             return Choice("exact", work, lambda: methods.solve("exact", job))
         if self._provenance.is_unordered:
             return self._choose_tangled(patience)
-        if self.reliability:
-            return self._choose_for_reach(self.reliability, patience)
-        if self._diagram_job:
-            return methods.choose(self._diagram_job, patience)
-        return self._choose_by_parts(patience)
+        return self._before_ordering() or self._choose_ordered(patience)
 
-    def _choose_for_reach(self, reliability: Reliability, patience: float) -> Choice:
+    def _before_ordering(self) -> Choice | None:
+        """On a large DAG, a sampler may be done before a narrow order could even be found."""
+        if self._settings.rational:
+            return None
+        job = self.reliability and self.reliability.job
+        if job and _DRAFT_PRICE * len(job.instance.edges) > EXACTNESS_WORTH and job.dag:
+            choice = self._sooner_than(_DRAFT_PRICE * len(job.dag.edges), self._on_graph)
+            if choice:
+                return choice
+        network = self._provenance.network
+        if network is None or (work := _ORDER_PRICE * len(network.tails)) <= EXACTNESS_WORTH:
+            return None
+        draft = within_limits(lambda: self._draft_job)
+        if draft is None or within_limits(lambda: draft.program.widths.max(initial=0) <= _NARROW):
+            return None
+        return self._sooner_than(work, self._monte_carlo, self._on_graph)
+
+    def _sooner_than(self, work: float, *samplers: _Sampler) -> Choice | None:
+        """Return a sampler that takes under twice the work with which all else would begin."""
+        return self._cheapest(2 * work, 0, *samplers) if work > EXACTNESS_WORTH else None
+
+    def _choose_ordered(self, patience: float) -> Choice:
         """A directed s-t question has the methods of its circuit, and those of its graph."""
         try:
             job = self._diagram_job
         except LimitError as error:
             if isinstance(error, TimeLimitError):
                 raise
-            if (choice := reliability.proven(math.inf)) is None:
+            if (choice := self._on_graph(math.inf, 0)) is None:
                 raise
             return choice
         if job is None:
             return self._choose_by_parts(patience)
-        return methods.choose(job, patience, reliability)
+        choice = methods.choose(job, patience, self.reliability)
+        if choice.method == monte_carlo.NAME and self._provenance.acyclic is not None:
+            # The same seed then gives the same digits as when the method is named.
+            return choice._replace(run=lambda: self.solve(monte_carlo.NAME))
+        return choice
 
     def _choose_by_parts(self, patience: float) -> Choice:
         parts = self._provenance.parts()
         if len(parts) == 1:
             return self._choose_tangled(patience)
-        exact = self._exact_within(min(patience, TRIAL_WORK)) if self.reliability else None
-        return exact or self._combined(parts, patience)
+        if not self.reliability:
+            return self._combined(parts, patience)
+        if exact := self._exact_within(min(patience, EXACTNESS_WORTH)):
+            return exact
+        best = self._combined(parts, patience)
+        more = min(patience, EXACTNESS_WORTH + best.work / 2)
+        return (more > 2 * EXACTNESS_WORTH and self._exact_within(more)) or best
 
     @cached_property
     def reliability(self) -> Reliability | None:
@@ -123,6 +156,11 @@ class Route:
         return None if diagram is None else DiagramJob.of(diagram, *self._common)
 
     @cached_property
+    def _draft_job(self) -> DiagramJob | None:
+        draft = None if self._provenance.is_unordered else self._provenance.draft
+        return None if draft is None else DiagramJob.of(draft, *self._common)
+
+    @cached_property
     def _direct_job(self) -> Job:
         """The provenance as it comes, which is enough to test a world."""
         if self.reliability and self._provenance.is_unordered:
@@ -132,14 +170,13 @@ class Route:
         return NetworkJob(*self._common, self._provenance.tangle)
 
     def _job_for(self, method: str) -> Job:
-        compiler, provenance = self._compiler, self._provenance
+        compiler = self._compiler
         if method == "exact" and compiler.tractable is not None:
             return GateJob(*self._common, compiler.tractable)
         if method == "karp-luby":
             return GateJob(*self._common, compiler.dnf())
         if method in ("enumerate", monte_carlo.NAME):
-            is_acyclic = not provenance.is_unordered and provenance.acyclic is not None
-            return (is_acyclic and self._diagram_job) or self._direct_job
+            return self._draft_job or self._direct_job
         if self._diagram_job:
             return self._diagram_job
         if method == "exact":
@@ -157,19 +194,42 @@ class Route:
         limit = min(self._work_limit, patience)
         is_walk = not self.reliability and self._provenance.network is not None
         is_large = is_walk and len(self._provenance.tangle.tails) > _MOST_QUICK_ARCS
-        tried = limit if self._settings.rational else 0 if is_large else min(limit, TRIAL_WORK)
-        if tried and (exact := self._exact_within(tried)):
-            return exact
-        best = Choice("exact", math.inf, self._give_up)
+        hopeless = Choice("exact", math.inf, self._give_up)
         if self._settings.rational:
-            return best
-        for sampler in (self._monte_carlo, self._on_graph, self._karp_luby, self._fpras):
-            rival = within_limits(sampler, best.work, limit)
-            best = rival if rival and rival.work < best.work else best
+            return self._exact_within(limit) or hopeless
+        tried = 0.0
+
+        def trial(work: float) -> Choice | None:
+            """A trial starts afresh, so it is made only if it can get much further."""
+            nonlocal tried
+            if min(work, limit) <= 2 * tried:
+                return None
+            tried = min(work, limit)
+            return self._exact_within(tried)
+
+        # Exact counting and the samplers take turns, so that neither waits long if it is cheap.
+        if not is_large and (exact := trial(EXACTNESS_WORTH)):
+            return exact
+        samplers = self._monte_carlo, self._on_graph
+        best = self._cheapest(methods.QUICK_SAMPLER, limit, *samplers, self._few_matches)
+        if best is None:
+            if not is_large and (exact := trial(TRIAL_WORK)):
+                return exact
+            best = self._cheapest(math.inf, limit, *samplers) or hopeless
+        others = (self._fpras,) if best.method == karp_luby.NAME else (self._karp_luby, self._fpras)
+        best = self._cheapest(best.work, limit, *others) or best
         if self.reliability:
             best = self.reliability.unproven(best)
-        more = min(limit, EXACTNESS_WORTH + best.work / 2)
-        return (more > 2 * tried and self._exact_within(more)) or best
+        return trial(EXACTNESS_WORTH + best.work / 2) or best
+
+    def _cheapest(self, rival: float, limit: float, *samplers: _Sampler) -> Choice | None:
+        """Return the cheapest sampler, if one needs less work than the rival."""
+        best = None
+        for sampler in samplers:
+            choice = within_limits(sampler, rival, limit)
+            if choice and choice.work < rival:
+                best, rival = choice, choice.work
+        return best
 
     def _exact_within(self, work: float) -> Choice | None:
         if self.reliability:
@@ -183,7 +243,8 @@ class Route:
         )
 
     def _monte_carlo(self, rival: float, limit: float) -> Choice | None:
-        return self._priced(monte_carlo.NAME, self._direct_job, monte_carlo.price, rival)
+        job = self._job_for(monte_carlo.NAME)
+        return self._priced(monte_carlo.NAME, job, monte_carlo.price, rival)
 
     def _on_graph(self, rival: float, limit: float) -> Choice | None:
         return self.reliability.proven(rival) if self.reliability else None
@@ -199,6 +260,9 @@ class Route:
             return Choice(karp_luby.NAME, listing, lambda: self.solve(karp_luby.NAME))
         job = GateJob(*self._common, self._compiler.dnf())
         return self._priced(karp_luby.NAME, job, karp_luby.price, rival)
+
+    def _few_matches(self, rival: float, limit: float) -> Choice | None:
+        return self._karp_luby(min(rival, EXACTNESS_WORTH), limit)
 
     def _fpras(self, rival: float, limit: float) -> Choice | None:
         if self._settings.failure or rival < EXACTNESS_WORTH:

@@ -101,7 +101,7 @@ def test_an_anchored_rpq_has_no_minimal_language():
 
 
 def test_it_names_the_method_and_runs_no_sampler(monkeypatch):
-    question = grid(30, 0.45), corners(30)
+    question = grid(30, 0.45), kc.Path(58)
     with monkeypatch.context() as patch:
         patch.setattr(methods, "solve", pytest.fail)
         found, finer = (kc.explain(*question, seed=1, epsilon=e) for e in (0.2, 0.1))

@@ -160,3 +160,35 @@ def test_disjoint_alphabets_are_answered_apart(tangled, monkeypatch):
     result = kc.probability(graph, query, failure=True, seed=1)
     assert result.value == pytest.approx(failure.value, rel=0.1)
     assert math.prod(1 + job.settings.epsilon for job in used) == pytest.approx(1.1)
+
+
+@pytest.mark.parametrize(("p", "method"), [(0.1, "path-sampling"), (0.7, "monte-carlo")])
+def test_a_cheap_sampler_spares_a_large_dag_the_search_for_an_order(p, method, monkeypatch):
+    monkeypatch.delattr("kc.builders.diagram.narrowest_order")
+    question = grid(50, p), corners(50)
+    assert kc.probability(*question, seed=1) == kc.probability(*question, method=method, seed=1)
+
+
+def test_a_large_narrow_dag_is_still_counted_exactly():
+    edges = [(at, at + step) for at in range(2500) for step in (1, 2)]
+    result = kc.probability(kc.Graph.from_edges(edges, probability=0.99), kc.Reach(0, 2500), seed=1)
+    assert result.guarantee == "exact"
+
+
+def test_auto_gives_the_digits_of_monte_carlo_by_name():
+    question = grid(12, 0.7), corners(12)
+    result = kc.probability(*question, work_limit=100, seed=1)
+    assert result == kc.probability(*question, method="monte-carlo", seed=1)
+
+
+@pytest.mark.parametrize(("p", "most"), [(0.7, routes.EXACTNESS_WORTH), (0.01, routes.TRIAL_WORK)])
+def test_exact_counting_gets_a_long_trial_only_if_no_sampler_is_quick(p, most, monkeypatch):
+    trials, attempt = [], routes.Route._exact_within
+
+    def long_trials_succeed(route, work):
+        trials.append(work)
+        return attempt(route, work) if work > routes.EXACTNESS_WORTH else None
+
+    monkeypatch.setattr(routes.Route, "_exact_within", long_trials_succeed)
+    kc.probability(two_way_grid(6, p), corners(6), seed=1)
+    assert max(trials) == most

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from heapq import heapify, heappop, heappush
 
 import numpy as np
 
 from kc.builders.frontier.blocks import Block, Link
 from kc.graphs.frontier import frontier_order
+from kc.graphs.least_fill import least_fill
 from kc.limits import Watch
 
 # Each entry adds a link to the earlier entry that it names, if any, or joins two earlier ones.
@@ -33,7 +33,7 @@ def line_shape(block: Block, watch: Watch) -> Shape:
 
 def tree_shape(block: Block, watch: Watch) -> Shape | None:
     """Eliminate the vertices in turn, each gathering what mentions it; None if that gets wide."""
-    bags = _eliminated(block, watch)
+    bags = least_fill((_ends(block, link) for link in block.links), _MOST_NEIGHBOURS, watch)
     if bags is None:
         return None
     place = {vertex: at for at, vertex in enumerate(bags)}
@@ -59,44 +59,3 @@ def tree_shape(block: Block, watch: Watch) -> Shape | None:
 def _ends(block: Block, link: Link) -> tuple[int, ...]:
     """A directed root has a bit of its own, and is never on the boundary."""
     return link[:1] if block.directed and link[1] == block.root else link[:2]
-
-
-def _eliminated(block: Block, watch: Watch) -> dict[int, set[int]] | None:
-    """List the vertices by the least-fill heuristic, each with its neighbours by then.
-
-    networkx has this heuristic, in a time that is at least quadratic.
-    """
-    neighbours: defaultdict[int, set[int]] = defaultdict(set)
-    for link in block.links:
-        ends = _ends(block, link)
-        neighbours[ends[0]].update(ends[1:])
-        neighbours[ends[-1]].update(ends[:-1])
-
-    def cost(vertex: int) -> tuple[int, int, int]:
-        around = neighbours[vertex]
-        degree = len(around)
-        if degree > _MOST_NEIGHBOURS:
-            return _MOST_NEIGHBOURS**2, degree, vertex
-        present = sum([len(around & neighbours[other]) for other in around])
-        return degree * (degree - 1) - present, degree, vertex
-
-    costs = {vertex: cost(vertex) for vertex in neighbours}
-    waiting = list(costs.values())
-    heapify(waiting)
-    bags = {}
-    while costs:
-        _, degree, vertex = entry = heappop(waiting)
-        if costs.get(vertex) != entry:
-            continue
-        if degree > _MOST_NEIGHBOURS:
-            return None
-        watch.check()
-        del costs[vertex]
-        bags[vertex] = around = neighbours.pop(vertex)
-        for other in around:
-            neighbours[other] |= around
-            neighbours[other] -= {other, vertex}
-        for other in around:
-            costs[other] = cost(other)
-            heappush(waiting, costs[other])
-    return bags

@@ -24,7 +24,7 @@ _NODE_PRICE = 100.0
 # This much is less than numba takes to load, so it is worth trying before any sampler is priced.
 _FIRST_WORK = 2e8
 # A circuit that is no DNNF has only Monte Carlo to fall back on, and its user expects a compiler.
-_COMPILER_WORK = 5e9
+COMPILER_WORK = 5e9
 
 
 class Evaluation:
@@ -36,7 +36,7 @@ class Evaluation:
         self._tried = 0.0
 
     def attempt(self, work: float) -> Result | None:
-        gates = self.ddnnf_within(work)
+        gates = self._trial(max(work, _FIRST_WORK))
         return None if gates is None else self._result(gates)
 
     def finish(self, advice: str) -> Result:
@@ -45,7 +45,9 @@ class Evaluation:
     def ddnnf_within(self, work: float) -> Gates | None:
         job = self._job
         is_dnnf = shared_variable(job.circuit._body.gates, job.watch) is None
-        work = max(work, _FIRST_WORK if is_dnnf else _COMPILER_WORK)
+        return self._trial(max(work, _FIRST_WORK if is_dnnf else COMPILER_WORK))
+
+    def _trial(self, work: float) -> Gates | None:
         if work <= 1.5 * self._tried:
             return None
         self._tried = work

@@ -13,7 +13,7 @@ from kc.errors import NotApplicableError
 from kc.graphs.arrays import Ints, Objects, owners, reachable
 from kc.graphs.graph import Graph, probabilities_of
 from kc.limits import Watch
-from kc.networks.paths.dag import useful_dag
+from kc.networks.paths import dag as paths
 from kc.queries.instance import Instance
 from kc.queries.paths import Reach
 
@@ -58,14 +58,13 @@ class Dag:
         return depths[-1]
 
 
-def dag_of(instance: Instance, probabilities: Objects, watch: Watch) -> Dag | None:
-    """Reduce a directed question with at most one terminal; return None if a cycle stays."""
+def dag_of(instance: Instance, probabilities: Objects, useful: paths.Dag | None) -> Dag | None:
+    """Reduce a directed question, given what its paths can use; return None if a cycle stays."""
     source = int(instance.terminals[0]) if len(instance.terminals) else instance.root
     sure = instance.select(probabilities[instance.edges] == 1)
     if reachable(sure.size, sure.tails, sure.heads, source)[instance.root]:
         none = instance.edges[:0]
         return Dag(1, none, none, none, probabilities[none])
-    useful = useful_dag(instance, watch)
     if useful is None:
         return None
     first, heads, edges = useful
@@ -76,7 +75,9 @@ def dag_between(graph: Graph, source: Hashable, target: Hashable, watch: Watch) 
     """Check a user's arguments, and reduce the question or refuse it."""
     probabilities = probabilities_of(check_graph(graph))
     instance = Instance.of(graph, Reach(source, target), probabilities.astype(np.bool_))
-    dag = dag_of(instance, probabilities, watch) if graph.directed else None
+    dag = None
+    if graph.directed:
+        dag = dag_of(instance, probabilities, paths.useful_dag(instance, watch))
     if dag is None:
         reason = CYCLIC if graph.directed else UNDIRECTED
         raise NotApplicableError(f"Feng and Guo's method does not apply: {reason}")

@@ -9,7 +9,6 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 from itertools import count
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -25,8 +24,6 @@ from kc.result import WIDE, Result, exact_result, to_decimal
 # The share of ε that the samples' distance from their true law may use up.
 _DISTANCE_SHARE = 0.25
 
-_dags: WeakKeyDictionary[ReliabilityJob, Dag | None] = WeakKeyDictionary()
-
 
 def objection(job: ReliabilityJob) -> str | None:
     if not job.instance.directed:
@@ -35,7 +32,7 @@ def objection(job: ReliabilityJob) -> str | None:
         return "it takes one source and one target"
     if job.settings.failure:
         return "its error is relative to the chance that the target is reached, not that it is not"
-    return None if _dag(job) else CYCLIC
+    return None if job.dag or _dag(job) else CYCLIC
 
 
 def is_proven(job: ReliabilityJob) -> bool:
@@ -82,9 +79,7 @@ def solve(job: ReliabilityJob) -> Result:
 
 
 def _dag(job: ReliabilityJob) -> Dag | None:
-    if job not in _dags:
-        _dags[job] = dag_of(job.instance, job.probabilities, job.watch)
-    return _dags[job]
+    return dag_of(job.instance, job.probabilities, job.dag)
 
 
 def _in_series(dag: Dag, job: ReliabilityJob) -> Decimal | Fraction:

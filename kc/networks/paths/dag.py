@@ -14,9 +14,6 @@ from kc.limits import Watch
 from kc.networks.paths import sweeps
 from kc.queries.instance import Instance
 
-# Dominators take about a second on this many edges.
-_MOST_DETOUR_EDGES = 20_000
-
 
 class Dag(NamedTuple):
     """Vertex 0 is s, the last is t, and every edge lies on a path from s to t.
@@ -58,10 +55,7 @@ def useful_dag(instance: Instance, watch: Watch) -> Dag | None:
         return _edgeless(2)
     before_sink = _reached(network.size, network.heads, network.tails, SINK, watch)
     network = network.select(after_source[network.tails] & before_sink[network.heads])
-    dag = _sorted(network, watch)
-    if dag is None and len(network.tails) <= _MOST_DETOUR_EDGES:
-        return _sorted(without_detours(network.compacted(), watch), watch)
-    return dag
+    return _sorted(network, watch) or _sorted(without_detours(network.compacted(), watch), watch)
 
 
 def _edgeless(size: int) -> Dag:

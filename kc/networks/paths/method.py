@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Generator
 from contextlib import closing
 from decimal import Decimal
 from weakref import WeakKeyDictionary
@@ -17,8 +18,8 @@ from kc.estimation.streams import Purpose
 from kc.limits import Watch
 from kc.networks.job import ReliabilityJob
 from kc.networks.paths import bounds
-from kc.networks.paths.dag import Dag, useful_dag
-from kc.networks.paths.draws import PLAIN_STEP_PRICE, compiled_runs, plain_runs, step_price
+from kc.networks.paths.dag import Dag
+from kc.networks.paths.draws import PLAIN_STEP_PRICE, Run, compiled_runs, plain_runs, step_price
 from kc.networks.paths.space import Space
 from kc.networks.paths.tally import Tally, threshold
 from kc.result import WIDE, Result, exact_result, number_text, to_float_if_possible
@@ -28,14 +29,14 @@ NAME = "path-sampling"
 _ADVICE = "try --method auto, which copes with many intact paths at once"
 # Loading the kernel and starting threads. Every rival needs numba too, so that is not counted.
 _START_PRICE = 5e7
-_NUMBA_PRICE = 5e8
+# A pilot begins in Python, which spares the kernel in a clear case but is too slow for a close one.
+_PLAIN_WORK = 5e6
 _PILOT_SHARE = 0.02
 _MOST_PILOT_WORK = 1e9
 _PILOT_SCORE = 16
 _LEAST_PILOT_SCORE = 2  # Less could be one lucky sample.
 
-# One job meets objection, price and solve in turn.
-_dags: WeakKeyDictionary[ReliabilityJob, Dag | None] = WeakKeyDictionary()
+# One job meets price and solve in turn.
 _spaces: WeakKeyDictionary[ReliabilityJob, Space] = WeakKeyDictionary()
 
 
@@ -46,9 +47,7 @@ def objection(job: ReliabilityJob) -> str | None:
         return "it takes one source and one target (--reach)"
     if job.settings.failure:
         return "its error is relative to the chance that a path is intact, not that none is"
-    if job not in _dags:
-        _dags[job] = useful_dag(job.instance, job.watch)
-    if _dags[job] is None:
+    if job.dag is None:
         return "a cycle lies between the source and the target; try --method auto"
     return None
 
@@ -66,18 +65,21 @@ def price(job: ReliabilityJob, rival: float) -> float:
     if _least_work(job) > rival:
         return math.inf
     budget, tables = min(_PILOT_SHARE * rival, _MOST_PILOT_WORK), _space(job).tables
-    if budget < _NUMBA_PRICE:
-        runs, most_steps = plain_runs(job, tables), budget / PLAIN_STEP_PRICE
-    else:
+    pilot = _pilot(plain_runs(job, tables), min(budget, _PLAIN_WORK) / PLAIN_STEP_PRICE)
+    if pilot.score < _LEAST_PILOT_SCORE and budget > _PLAIN_WORK:
         runs = compiled_runs(job, tables, Purpose.PILOT, job.watch.check)
-        most_steps = budget / step_price(tables)
+        pilot = _pilot(runs, budget / step_price(tables))
+    if pilot.score < _LEAST_PILOT_SCORE:
+        return math.inf
+    return _START_PRICE + step_price(tables) * pilot.steps * _threshold(job) / pilot.score
+
+
+def _pilot(runs: Generator[Run, None, None], most_steps: float) -> Tally:
     pilot = Tally(_PILOT_SCORE)
     with closing(runs):
         while not pilot.is_done and pilot.steps < most_steps:
             pilot.add(next(runs))
-    if pilot.score < _LEAST_PILOT_SCORE:
-        return math.inf
-    return _START_PRICE + step_price(tables) * pilot.steps * _threshold(job) / pilot.score
+    return pilot
 
 
 def solve(job: ReliabilityJob) -> Result:
@@ -174,10 +176,8 @@ def _threshold(job: ReliabilityJob) -> int:
 
 
 def _dag(job: ReliabilityJob) -> Dag:
-    reason = objection(job)
-    dag = _dags.get(job)
-    assert dag is not None, reason
-    return dag
+    assert job.dag is not None
+    return job.dag
 
 
 def _space(job: ReliabilityJob) -> Space:

@@ -1,0 +1,58 @@
+"""A tree decomposition by the least-fill heuristic, which networkx has only in quadratic time."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from heapq import heapify, heappop, heappush
+
+from kc.limits import Watch
+
+# The vertices in the order of their elimination, each with its neighbours by then.
+Bags = dict[int, set[int]]
+
+
+def least_fill(
+    cliques: Iterable[Collection[int]], most_neighbours: int, watch: Watch, shuffle: int = 0
+) -> Bags | None:
+    """Always eliminate the vertex whose neighbours lack the fewest edges; None if that gets wide.
+
+    Each ``shuffle`` breaks ties in another way.
+
+    >>> least_fill([(1, 2), (2, 3), (3, 4), (4, 1)], 2, Watch())
+    {1: {2, 4}, 2: {3, 4}, 3: {4}, 4: set()}
+    """
+    neighbours: defaultdict[int, set[int]] = defaultdict(set)
+    for clique in watch.paced(cliques):
+        for vertex in clique:
+            neighbours[vertex].update(clique)
+            neighbours[vertex].remove(vertex)
+
+    def cost(vertex: int) -> tuple[int, int, int, int]:
+        around = neighbours[vertex]
+        degree, tie = len(around), hash((shuffle, vertex)) if shuffle else 0
+        if degree > most_neighbours:
+            return most_neighbours**2, degree, tie, vertex
+        present = sum([len(around & neighbours[other]) for other in around])
+        return degree * (degree - 1) - present, degree, tie, vertex
+
+    costs = {vertex: cost(vertex) for vertex in watch.paced(neighbours)}
+    waiting = list(costs.values())
+    heapify(waiting)
+    bags = {}
+    while costs:
+        _, degree, _, vertex = entry = heappop(waiting)
+        if costs.get(vertex) != entry:
+            continue
+        if degree > most_neighbours:
+            return None
+        watch.check()
+        del costs[vertex]
+        bags[vertex] = around = neighbours.pop(vertex)
+        for other in around:
+            neighbours[other] |= around
+            neighbours[other] -= {other, vertex}
+        for other in around:
+            costs[other] = cost(other)
+            heappush(waiting, costs[other])
+    return bags
