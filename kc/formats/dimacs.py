@@ -94,7 +94,6 @@ class _Notes:
         self._lines = lines
         self._read_weight = cache(read_weight)
         self._weights: dict[int, _Weight] = {}
-        self._has_stray_weights = False
         self.shown: dict[int, int] | None = None  # With their lines.
 
     def without_notes(self) -> Iterator[list[str]]:
@@ -118,8 +117,7 @@ class _Notes:
                 self._show(words[2:])
             elif start == "must multiply":
                 self._lines.doubt("a preprocessor's multiplier is ignored; apply it yourself")
-            elif _looks_like_weights(words) and not self._has_stray_weights:
-                self._has_stray_weights = True
+            elif _looks_like_weights(words):
                 self._lines.doubt("this is a comment; write a weight as 'c p weight LITERAL W 0'")
 
     def check_range(self, count: int) -> None:

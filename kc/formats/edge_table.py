@@ -13,6 +13,7 @@ from kc.formats.reading import Reading
 from kc.formats.table import LineError, Row, at_line, split_columns, split_lines, split_rows
 from kc.graphs.columns import Columns, as_percent, in_percent
 from kc.graphs.edges import EdgeList
+from kc.graphs.name_cache import NameCache
 from kc.graphs.probability import is_number
 from kc.limits import Watch
 
@@ -21,10 +22,10 @@ _BLOCK = 512  # Lines. The cells of so many stay in the processor's cache.
 
 def parse_edge_table(text: str, shared: Fraction | None, columns: Columns, watch: Watch) -> Reading:
     """Read a table with an edge a row, recognising its separator and its header."""
-    reader = _Reader(find_layout(text, columns, has_default=shared is not None), shared)
-    separator, line = reader.layout.separator, reader.layout.first_line
-    lines = islice(split_lines(text, separator), line - 1, None)
+    layout = find_layout(text, columns, has_default=shared is not None)
     total = text.count("\n") or text.count("\r") or 1
+    reader, separator, line = _Reader(layout, shared, total), layout.separator, layout.first_line
+    lines = islice(split_lines(text, separator), line - 1, None)
     with watch.task("reading") as report:
         while block := list(islice(lines, _BLOCK)):
             report(line / total)
@@ -44,9 +45,10 @@ def parse_edge_table(text: str, shared: Fraction | None, columns: Columns, watch
 class _Reader:
     """Turns rows into edges, and remembers those that could be read another way."""
 
-    def __init__(self, layout: Layout, shared: Fraction | None) -> None:
+    def __init__(self, layout: Layout, shared: Fraction | None, lines: int) -> None:
         self.layout = layout
         self.edges = EdgeList()
+        self._vertices = NameCache(self.edges.vertices, lines)
         self._shared = shared
         self._source, self._target = layout.positions["source"], layout.positions["target"]
         self._label = layout.positions.get("label")
@@ -86,7 +88,10 @@ class _Reader:
         if (probabilities := self._probabilities(columns)) is None:
             return False
         labels = blank if self._label is None else columns[self._label]
-        self.edges.add_columns(sources, targets, labels, probabilities)
+        ends = sources + targets
+        ends[::2], ends[1::2] = sources, targets  # Vertices are numbered as they appear.
+        numbers = self._vertices.number(ends)
+        self.edges.add_columns(numbers[::2], numbers[1::2], labels, probabilities)
         if self._type is not None:
             self._types.update(columns[self._type])
         return True

@@ -25,6 +25,7 @@ from kc.graphs.probability import is_number
 # How many rows are read to find the header, or to make sense of a file that has none.
 _HEADER_SEARCH = 100
 _SAMPLE = 10_000
+_MOST_COLUMNS = 16_384  # As in a spreadsheet.
 
 _ADD_HEADER = "add a header such as source,target,probability or source,target,label,probability"
 
@@ -48,6 +49,7 @@ def find_layout(text: str, columns: Columns, *, has_default: bool) -> Layout:
     }
     for separator, rows in tops.items():
         if header := _find_header(rows, separator, columns):
+            _check_width(header)
             return _layout_with_header(header, rows, separator, columns, has_default)
 
     # The usual separators come first, so a name's inner space never passes for one.
@@ -59,6 +61,7 @@ def find_layout(text: str, columns: Columns, *, has_default: bool) -> Layout:
         next(split_rows(split_lines(text, separator), separator), None)
         raise InputError("the file is empty")
     table = list(dropwhile(lambda row: len(row.cells) == 1, rows)) or rows
+    _check_width(table[0])
     if columns or _looks_like_header(table, has_default):
         try:
             find_columns(table[0].cells, columns, has_default=has_default)
@@ -77,6 +80,11 @@ def _first_rows(text: str, separator: str, count: int, *, skip_one: bool) -> lis
     with suppress(LineError):
         rows.extend(islice(split_rows(split_lines(text, separator), separator), skip_one, count))
     return rows
+
+
+def _check_width(row: Row) -> None:
+    if len(row.cells) > _MOST_COLUMNS:
+        raise at_line(row.line, f"there are over {_MOST_COLUMNS:,} columns; are line ends missing?")
 
 
 def _is_header(row: Row, columns: Columns) -> bool:
@@ -154,7 +162,7 @@ def _infer_positions(rows: list[Row], has_default: bool) -> dict[str, int]:
                 first.line, "there is no probability; give all edges one with --probability"
             )
         candidates = [at for at in numeric if at >= 2]
-        fractional = [at for at in numeric if _mostly(map(_is_fraction, table[at]))]
+        fractional = {at for at in numeric if _mostly(map(_is_fraction, table[at]))}
         candidates = [at for at in candidates if at in fractional] or candidates
         if len(candidates) != 1 or (fractional and candidates[0] not in fractional):
             raise _ambiguous(first, "which column is the probability")

@@ -36,6 +36,7 @@ class Lines:
         self.ends_in_mid_line = not text.endswith(("\n", "\r"))
         self._texts = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
         self._taken = 0
+        self._doubted: set[str] = set()
         self.raw = self._numbered()
 
     def __iter__(self) -> Iterator[list[str]]:
@@ -53,7 +54,10 @@ class Lines:
         return at_line(self.number, cause)
 
     def doubt(self, cause: str) -> None:
-        self.doubts.append(self.error(cause))
+        """Note a doubt, at the first line that raises it."""
+        if cause not in self._doubted:
+            self._doubted.add(cause)
+            self.doubts.append(self.error(cause))
 
     def header(self, shape: str) -> list[int]:
         """Read the counts in a first line such as ``nnf NODES EDGES VARIABLES``."""

@@ -11,6 +11,7 @@ from kc.errors import quoted
 
 # A larger table was written by a program, whose faults show in its first names too.
 _MOST_CHECKED = 20_000
+_LONGEST = 200  # Normalising a name can take quadratic time.
 
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?E\+\d\d")
@@ -45,6 +46,8 @@ def _outline(name: str) -> str:
     >>> _outline("St  Ives"), _outline("7.0"), _outline("A1")
     ('st ives', '7', 'A1')
     """
+    if len(name) > _LONGEST:
+        return name
     if whole := _WHOLE.fullmatch(name):
         return whole[1]
     name = " ".join(unicodedata.normalize("NFKC", _UNSEEN.sub("", name)).split())

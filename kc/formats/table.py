@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat, zip_longest
 from typing import NamedTuple
 
@@ -17,11 +17,11 @@ SEPARATORS = (",", ";", "\t", "|", SPACES)
 _CHUNK = 1 << 16
 _LINE_END = re.compile(r"\r\n?|\n")
 _COMMENT = re.compile(r" *#+ ")
-_RULE = re.compile(r"[-=+:]*---[-=+:]*")  # As under the header of a Markdown table.
+_RULE = re.compile(r"[+:]?---[-+:]*+")  # As under the header of a Markdown table.
 _AS_TEXT = re.compile(r'="([^"]*)"')  # How an export keeps a spreadsheet from making 7 of 007.
 # What copying from a web page leaves around a name.
 _INVISIBLE = "\u200b\u200e\u200f\u2060"
-_PADDING = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u3000" + _INVISIBLE
+_PADDING = " \t\r\n\v\f\x1c\x1d\x1e\x1f\xa0\u2007\u2009\u202f\u3000" + _INVISIBLE
 
 
 class Row(NamedTuple):
@@ -98,18 +98,14 @@ def split_columns(lines: list[str], separator: str) -> list[list[str]] | None:
 
     Return None if there may be a comment, a rule, a formula or a cell of several lines.
     """
-    try:
-        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
-    except csv.Error:
-        return None
     text = "".join(lines)
-    # One very wide row would have all the others padded.
-    if len(rows) < len(lines) or max(map(len, rows)) * len(rows) > 10 * len(text):
-        return None
+    padding = None if text.isascii() else _PADDING  # The same, but sooner.
     columns = [
-        list(map(str.strip, column, repeat(_PADDING)))
-        for column in zip_longest(*filter(None, rows), fillvalue="")
+        list(map(str.strip, column, repeat(padding)))
+        for column in _raw_columns(lines, text, separator)
     ]
+    if not columns:
+        return None
     if "#" in text and any(cell.startswith("#") for cell in columns[0]):
         return None
     if "---" in text and any(map(_RULE.fullmatch, chain(*columns))):
@@ -119,6 +115,22 @@ def split_columns(lines: list[str], separator: str) -> list[list[str]] | None:
     while columns and not any(columns[-1]):
         columns.pop()
     return columns
+
+
+def _raw_columns(lines: list[str], text: str, separator: str) -> Iterable[Sequence[str]]:
+    if '"' not in text and separator != SPACES and len(text) <= csv.field_size_limit():
+        gaps, *others = set(map(str.count, lines, repeat(separator)))
+        if not others:
+            cells = separator.join(lines).split(separator)
+            return (cells[at :: gaps + 1] for at in range(gaps + 1))
+    try:
+        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return ()
+    # One very wide row would have all the others padded.
+    if len(rows) < len(lines) or max(map(len, rows)) * len(rows) > 10 * len(text):
+        return ()
+    return zip_longest(*filter(None, rows), fillvalue="")
 
 
 def _trimmed(cell: str) -> str:

@@ -67,7 +67,7 @@ def find_columns(
     for role in roles:
         positions = positions_for(role, header, chosen)
         if len(positions) > 1:
-            names = " and ".join(quoted(header[at]) for at in positions)
+            names = " and ".join(quoted(header[at]) for at in positions[:8])
             raise InputError(f"{names} could each be the {role} column; {_how_to_name(role)}")
         if positions and positions[0] in found.values():
             raise InputError(f"the column {quoted(header[positions[0]])} is given two roles")

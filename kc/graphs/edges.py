@@ -7,7 +7,8 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 
 from kc.errors import InputError, quoted
-from kc.graphs.probability import parse_probability
+from kc.graphs.arrays import Ints
+from kc.graphs.probability import parse_probabilities, parse_probability
 
 NO_LABEL = -1
 
@@ -68,32 +69,23 @@ class EdgeList:
         self.probabilities.append(self._parse(probability))
 
     def add_columns(
-        self,
-        sources: Sequence[str],
-        targets: Sequence[str],
-        labels: Sequence[str],
-        probabilities: Sequence[Fraction],
+        self, tails: Ints, heads: Ints, labels: Sequence[str], probabilities: Sequence[Fraction]
     ) -> None:
-        """Add many edges whose names are text, and need no check. An empty label is none."""
-        ends = [*sources, *targets]
-        ends[::2], ends[1::2] = sources, targets
-        vertices = self.vertices
-        numbers = array("q", [vertices.setdefault(name, len(vertices)) for name in ends])
-        self.tails += numbers[::2]
-        self.heads += numbers[1::2]
+        """Add many edges between vertices that have their numbers. An empty label is none."""
+        self.tails.frombytes(tails.tobytes())
+        self.heads.frombytes(heads.tobytes())
         ids = {
             label: self.labels.setdefault(label, len(self.labels)) if label else NO_LABEL
             for label in dict.fromkeys(labels)
         }
-        self.label_ids.extend(map(ids.__getitem__, labels))
+        self.label_ids.fromlist(list(map(ids.__getitem__, labels)))
         self.probabilities += probabilities
 
     def parse_column(self, texts: Sequence[str]) -> list[Fraction]:
         """Read many probabilities, through the memo unless it is of no use."""
-        distinct = set(texts)
-        if len(self._parsed) >= _MOST_REMEMBERED and 2 * len(distinct) > len(texts):
-            return list(map(parse_probability, texts))
-        parsed = {text: self._parse(text) for text in distinct}
+        if len(self._parsed) >= _MOST_REMEMBERED and texts[0] not in self._parsed:
+            return parse_probabilities(texts)
+        parsed = {text: self._parse(text) for text in set(texts)}
         return list(map(parsed.__getitem__, texts))
 
     def _parse(self, probability: object) -> Fraction:

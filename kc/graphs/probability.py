@@ -6,6 +6,7 @@ import math
 import numbers
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
@@ -19,6 +20,7 @@ MAX_DIGITS = 10_000
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?"
 _SPELLING = re.compile(rf"({_NUMBER})\s*(?:(%)|/\s*({_NUMBER}))?")
 _USUAL = re.compile(r"(\d+)[.,](\d+)(?:[eE]-(\d+))?(%?)")
+_DECIMALS = re.compile(r"(?:0\.[0-9]{1,99}+\n)*+")
 _POWERS = [10**places for places in range(100)]
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 # The signs of typeset text, and of East Asian keyboards.
@@ -47,6 +49,15 @@ def parse_probability(value: object) -> Fraction:
         shown = value if isinstance(value, str | numbers.Rational) else str(value)
         raise InputError(f"the probability {quoted(shown)} is not between 0 and 1")
     return number
+
+
+def parse_probabilities(texts: Sequence[str]) -> list[Fraction]:
+    """Read a column of cells, checking them all at once if they are plain decimals."""
+    column = "\n".join(texts) + "\n"
+    decimals = column.replace("0.", "").split()
+    if len(decimals) != len(texts) or not _DECIMALS.fullmatch(column):
+        return list(map(parse_probability, texts))
+    return list(map(Fraction, map(int, decimals), map(_POWERS.__getitem__, map(len, decimals))))
 
 
 def parse_weight(value: object) -> Fraction:

@@ -276,5 +276,7 @@ def test_a_long_table_keeps_each_probability_and_line(write, monkeypatch):
     text = "from,to,p\n" + "".join(f"{i},{i + 1},0.{i:04}\n" for i in range(2000))
     graph = kc.read_graph(write(text))
     assert graph.probabilities == tuple(Fraction(i, 10_000) for i in range(2000))
+    assert kc.read_graph(write(text + "a,b,1\n")).probabilities == (*graph.probabilities, 1)
+    assert graph.edges == tuple((str(i), str(i + 1)) for i in range(2000))
     with pytest.raises(kc.InputError, match="line 2002: the probability"):
         kc.read_graph(write(text + "a,b,c\n"))

@@ -64,13 +64,23 @@ def accents(count):
     return f"from,to\ns,e{chr(0x301) * count}\n"
 
 
+def wide_table(width):
+    return f"from,to{',x' * (width - 2)}\ns,t\n"
+
+
 def long_cell(length):
     return f"from,to\ns,{'t' * length}\n"
 
 
 @pytest.mark.parametrize(
     ("make", "most"),
-    [(nested_json, 100), (nested_xml, 1000), (accents, 1000), (long_cell, 131_072)],
+    [
+        (nested_json, 100),
+        (nested_xml, 1000),
+        (accents, 1000),
+        (long_cell, 131_072),
+        (wide_table, 16_384),
+    ],
 )
 def test_limits_within_a_graph_file(write, make, most):
     assert len(kc.read_graph(write(make(most), "g"), probability=1).edges) == 1

@@ -68,14 +68,14 @@ def topological_dag(
     size, random = check_whole("the size", size, 2), _generator(seed)
     if not 0 <= check_real("alpha", alpha) <= 1:
         raise InputError(f"alpha must be between 0 and 1, not {quoted(alpha)}")
-    if not check_real("the degree", degree) >= 2:
+    if not (mean_degree := check_real("the degree", degree)) >= 2:
         raise InputError(f"the degree must be at least 2, not {quoted(degree)}")
     check_edges(size - 1)
-    check_edges(size * min(float(degree), size - 1) / 2)
+    check_edges(size * min(mean_degree, size - 1) / 2)
     # The shortcuts are numbered by their heads: j − 1 of them lead to vertex j.
     before = np.append(0, np.cumsum(np.arange(size - 1)))
     possible = int(before[-1])
-    density = min((size * float(degree) / 2 - (size - 1)) / max(possible, 1), 1)
+    density = min((size * mean_degree / 2 - (size - 1)) / max(possible, 1), 1)
     chosen = random.choice(possible, random.binomial(possible, density), replace=False)
     ends = np.searchsorted(before, chosen, side="right")
     path = np.arange(size - 1)
