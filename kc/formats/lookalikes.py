@@ -52,4 +52,4 @@ def _outline(name: str) -> str:
         return whole[1]
     name = " ".join(unicodedata.normalize("NFKC", _UNSEEN.sub("", name)).split())
     # In a symbol such as a1 or A1, the case is meant.
-    return name.casefold() if sum(map(str.isalpha, name)) > 2 else name
+    return name.casefold().removesuffix(".") if sum(map(str.isalpha, name)) > 2 else name

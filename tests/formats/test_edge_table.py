@@ -212,6 +212,7 @@ def test_a_missing_file(tmp_path):
         ("7,7.0,a", "'7' and '7.0' were read as two vertices"),
         ("Depot,depot,a", "'Depot' and 'depot'"),
         ("St Ives,St\xa0Ives,a", "two vertices"),
+        ("Acme Inc,Acme Inc.,a", "two vertices"),
         ("North,ｎｏｒｔｈ,a", "two vertices"),
         ("s,t,Road", "'road' and 'Road' were read as two labels"),
         ("s,1.23457E+11,a", "a long number that was rounded"),
