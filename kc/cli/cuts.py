@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import csv
 import json
+import re
 import sys
 from collections.abc import Hashable
 
@@ -61,6 +62,5 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _cell(names: tuple[Hashable, ...]) -> str:
-    """Put an apostrophe before what a spreadsheet would run as a formula."""
-    text = " ".join(map(name_text, names))
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "'")) else text
+    """Put an apostrophe before what a spreadsheet would run, even one that splits at semicolons."""
+    return re.sub(r"""^(?=[-=+@'])|(?<=;)(?=[ "]*[-=+@'])""", "'", " ".join(map(name_text, names)))

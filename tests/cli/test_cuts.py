@@ -77,3 +77,9 @@ def test_it_takes_no_query(run, write, capsys):
     with pytest.raises(SystemExit, match="2"):
         run("cuts", write(LINKS), "--undirected", "--reach", "a", "b")
     assert "unrecognized arguments: --reach" in capsys.readouterr().err
+
+
+def test_csv_is_safe_in_a_spreadsheet_that_splits_at_semicolons(run, write):
+    file = write("source,target,p\na;+1+1,b;@c;d,0.5\n")
+    row = run("cuts", file, "--undirected", "--csv")[1].splitlines()[1]
+    assert [cell[0] for cell in row.split(";")[1:4]] == ["'", "'", "d"]
