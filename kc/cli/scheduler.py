@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -19,10 +20,14 @@ def connection(options: argparse.Namespace) -> Iterator[Any]:
     if options.scheduler is None:
         yield None
         return
-    with _connect(options) as client:
-        if not client.nthreads():
-            output.say("the scheduler has no workers yet; any sampling will wait for one")
-        yield client
+    logging.disable(logging.ERROR)  # dask logs a traceback for what kc then says in a line.
+    try:
+        with _connect(options) as client:
+            if not client.nthreads():
+                output.say("the scheduler has no workers yet; any sampling will wait for one")
+            yield client
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _connect(options: argparse.Namespace) -> Any:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple, Protocol
 
 from kc.errors import ExecutorError, InputError, quoted
 from kc.estimation.parallel import available_cores
-
-if TYPE_CHECKING:
-    from concurrent.futures import Future
 
 
 class AnyExecutor(Protocol):
@@ -28,8 +28,6 @@ class Workers(NamedTuple):
 
 def workers_of(executor: AnyExecutor, size: int | None) -> Workers:
     """Check an executor. Without a ``size``, all of its workers are kept busy."""
-    from concurrent.futures import Executor
-
     if dask := sys.modules.get("distributed"):
         if isinstance(executor, dask.Client):
             return _dask_workers(executor, {}, size)
@@ -47,8 +45,6 @@ def workers_of(executor: AnyExecutor, size: int | None) -> Workers:
 
 
 def _dask_workers(client: Any, options: dict[str, Any], size: int | None) -> Workers:
-    import asyncio
-
     if client.asynchronous:
         raise InputError("the executor is an asynchronous dask Client; kc needs a blocking one")
     if client.status != "running":
@@ -58,17 +54,45 @@ def _dask_workers(client: Any, options: dict[str, Any], size: int | None) -> Wor
     except OSError as error:
         raise ExecutorError(f"the dask scheduler does not answer: {error}") from error
 
-    async def result_of(future: Any) -> Any:
-        try:
-            return await future
-        finally:
-            future.release()  # dask drops a task that nobody waits for.
-
     def submit(worker: str | None, *task: Any) -> Future[Any]:
         # If that worker has died meanwhile, any other may take the task.
         place = {"workers": [worker], "allow_other_workers": True} if worker else {}
         rules = options if "workers" in options else options | place
         future = client.submit(*task, **rules | {"pure": False}, priority=int(bool(worker)))
-        return asyncio.run_coroutine_threadsafe(result_of(future), client.loop.asyncio_loop)
+        return _relayed(future, client.loop.asyncio_loop)
 
     return Workers(submit, size)
+
+
+def _relayed(remote: Any, loop: Any) -> Future[Any]:
+    """Mirror a dask future in a standard one, which is filled from the client's event loop."""
+    import asyncio
+
+    local: Future[Any] = Future()
+
+    async def relay() -> None:
+        try:
+            outcome = partial(local.set_result, await remote)
+        except Exception as error:
+            outcome = partial(local.set_exception, error)
+        except asyncio.CancelledError:
+            local.cancel()
+            raise
+        finally:
+            remote.release()
+        if local.set_running_or_notify_cancel():
+            outcome()
+
+    def drop() -> None:
+        if not remote.done():
+            remote.release()  # dask drops a task that nobody waits for.
+
+    def on_done(_: object) -> None:
+        # The relay is never cancelled: that would end a fetch that all the client's futures share.
+        if local.cancelled():
+            with suppress(RuntimeError):  # The client has closed.
+                loop.call_soon_threadsafe(drop)
+
+    local.add_done_callback(on_done)
+    asyncio.run_coroutine_threadsafe(relay(), loop)
+    return local

@@ -139,9 +139,10 @@ def _reply_of(future: Future[worker.Reply]) -> worker.Reply:
     except ExecutorError:
         raise
     except Exception as error:
-        raise ExecutorError(
-            f"the executor failed ({_text(error)}); its workers must stay alive, and have kc"
-        ) from error
+        # A dask scheduler unpickles each task too, and has its own words for failing to.
+        is_missing = isinstance(error, ImportError) or "deserializ" in str(error)
+        advice = "; kc must be installed on every worker, and on the scheduler" * is_missing
+        raise ExecutorError(f"the executor failed: {_text(error)}{advice}") from error
 
 
 def _text(error: Exception) -> str:

@@ -150,6 +150,12 @@ def test_the_executor_of_a_client_serves_too_and_is_left_running(client, request
     assert executor.submit(abs, -1).result() == 1
 
 
+def test_calls_that_end_with_results_on_the_way_leave_the_client_sound(client):
+    for _ in range(25):
+        QUESTIONS["count"](executor=client)
+    assert client.submit(abs, -3).result() == 3
+
+
 def test_the_circuit_travels_at_most_once_to_each_worker(client, requests):
     long_fpras(seed=6, executor=client)
     assert 1 <= sum(request.payload is not None for request in requests) <= 2 < len(requests)
@@ -217,7 +223,7 @@ def test_the_command_line_takes_a_scheduler(client, requests, write, capsys, com
         answers.append(json.loads(capsys.readouterr().out) | {"seconds": 0})
     assert answers[0] == answers[1]
     assert requests
-    assert client.submit(abs, -2).result() == 2
+    assert client.submit(abs, -2, pure=False).result() == 2
 
 
 def test_a_scheduler_that_cannot_be_reached_is_named(write, capsys, monkeypatch):

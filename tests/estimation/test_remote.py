@@ -6,6 +6,7 @@ import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
+from importlib import import_module
 from itertools import count, islice
 
 import pytest
@@ -156,6 +157,13 @@ def test_a_worker_of_another_version_refuses():
         older = Workers(lambda _, serve, __, request: pool.submit(serve, "0.0.1", request), 1)
         with pytest.raises(kc.ExecutorError, match=f"has kc {kc.__version__} .* has 0.0.1"):
             next(run_on_workers(fail_at, count(), lambda _: None, older, Watch()))
+
+
+def test_a_worker_with_no_kc_is_told_what_it_needs():
+    with ThreadPoolExecutor(1) as pool:
+        bare = Workers(lambda *_: pool.submit(import_module, "kc_is_not_here"), 1)
+        with pytest.raises(kc.ExecutorError, match="must be installed on every worker"):
+            next(run_on_workers(fail_at, count(), lambda _: None, bare, Watch()))
 
 
 def test_a_pool_that_was_shut_down_is_named_as_the_cause():
