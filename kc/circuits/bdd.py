@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kc.circuits.gates import AND, Gates, variable_of
+from kc.circuits.gates import AND, LITERAL, Gates, variable_of
 from kc.circuits.nodes import FALSE, TRUE, NodeBuilder, Nodes
 from kc.circuits.scopes import scopes_of, with_scopes
 from kc.graphs.arrays import Ints, set_bits
@@ -25,6 +25,8 @@ CUDD, AUTOREF = "dd.cudd", "dd.autoref"
 # What a node costs in autoref with its cached results, and in an OBDD that is being counted.
 _BYTES_PER_PYTHON_NODE = 1000
 _NODES_PER_LOOK = 2048
+
+TASK_NAME = "compiling to an OBDD"
 
 
 class Task(NamedTuple):
@@ -97,7 +99,10 @@ class _Compiler:
         manager, task = self._manager, self._task
         manager.declare(*map(str, task.order.tolist()))
         manager.configure(reordering=task.may_reorder)
-        function = self._function()
+        # A literal is quick to take in, so progress is counted in the other operands.
+        operands = np.count_nonzero(task.gates.kinds[task.gates.children] != LITERAL)
+        with self._watch.counter(TASK_NAME, int(operands)) as tick:
+            function = self._function(tick)
         size = math.inf
         while task.sifts and function.dag_size < 0.99 * size:
             self._watch.check()
@@ -108,7 +113,7 @@ class _Compiler:
         order = [int(manager.var_at_level(level)) for level in range(len(task.order))]
         return to_nodes(function, int, np.array(order, np.int64), self._watch)
 
-    def _function(self) -> Function:
+    def _function(self, tick: Callable[[int], None]) -> Function:
         gates, hidden = self._task.gates, self._task.hidden
         manager, watch = self._manager, self._watch
 
@@ -119,6 +124,7 @@ class _Compiler:
         functions, mentions = gates.table(at_literal), self._hidden_in_conjuncts()
         level_of = dict(zip(self._task.order.tolist(), range(len(gates.tested)), strict=True))
         lowest = gates.table(lambda literal: level_of[variable_of(literal)])
+        is_gate = (gates.kinds != LITERAL).tolist()
         for gate, kind, children in gates.upward(functions, watch):
             lowest[gate] = max((lowest[child] for child in children), default=0)
             # From the bottom of the order, so that each operation touches few levels.
@@ -135,6 +141,7 @@ class _Compiler:
                 result = self._quantified(
                     result & operand if kind == AND else result | operand, ending
                 )
+                tick(is_gate[child])
                 self._account(result, share)
             functions[gate] = result
         return self._quantified(functions[gates.root], hidden)
@@ -156,7 +163,6 @@ class _Compiler:
 
     def _account(self, result: Function, share: float) -> None:
         """Count work by the share of each result that is new. Sizes are looked at only seldom."""
-        self._watch.check()
         self._shares += share
         self._wait -= 1
         if self._wait > 0:

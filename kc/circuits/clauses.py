@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import accumulate, chain, pairwise, product
 from math import prod
 from typing import Any
 
 import numpy as np
 
-from kc.circuits.gates import AND, FORGOTTEN, OR, SET_TRUE, GateBuilder, Gates, variable_of
+from kc.circuits.gates import AND, FORGOTTEN, OR, SET_TRUE, GateBuilder, Gates, Table, variable_of
 from kc.circuits.nodes import FALSE, TRUE, NodeBuilder, Nodes
 from kc.circuits.sat import definitions, gate_literals
-from kc.graphs.arrays import Ints, frozen, joined, runs
+from kc.graphs.arrays import Ints, frozen, runs
 from kc.limits import Watch
 
 
@@ -37,11 +37,21 @@ class Clauses:
         frozen(self.literals)
 
     @classmethod
-    def of(cls, kind: int, count: int, rows: Sequence[Sequence[int]], hidden: int = 0) -> Clauses:
+    def of(
+        cls,
+        kind: int,
+        count: int,
+        rows: Sequence[Sequence[int]],
+        hidden: int = 0,
+        watch: Watch | None = None,
+    ) -> Clauses:
         """Make a formula. A DNF needs no hidden variable, since its terms can drop them."""
+        paced = (watch or Watch()).paced
         if kind == OR and hidden:
-            rows = [[x for x in row if abs(x) <= count] for row in rows if not _clashes(row)]
-        return cls(kind, count, hidden if kind == AND else 0, *joined(rows))
+            rows = [[x for x in row if abs(x) <= count] for row in paced(rows) if not _clashes(row)]
+        starts = np.fromiter(accumulate(map(len, rows), initial=0), np.int64, len(rows) + 1)
+        literals = np.fromiter(chain.from_iterable(paced(rows)), np.int64, starts[-1])
+        return cls(kind, count, hidden if kind == AND else 0, starts, literals)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Clauses, (self.kind, self.count, self.hidden, self.starts, self.literals)
@@ -56,6 +66,12 @@ class Clauses:
     @property
     def rows(self) -> list[tuple[int, ...]]:
         return runs(self.starts, self.literals)
+
+    def each_row(self, watch: Watch) -> Iterator[list[int]]:
+        """Yield the rows, with no long wait for the first."""
+        for start, stop in pairwise(self.starts.tolist()):
+            watch.check()
+            yield self.literals[start:stop].tolist()
 
     @cached_property
     def gates(self) -> Gates:
@@ -74,9 +90,9 @@ class Clauses:
         image = np.append(image, np.full(self.hidden, FORGOTTEN))
         hides = image == FORGOTTEN
         targets = np.where(hides, count + np.cumsum(hides) - 1, image).tolist()
-        kept: dict[frozenset[int], list[int]] = {}
-        for row in self.rows:
-            watch.check()
+        # Unlike sets and lists, tuples of integers cause no long pauses to collect garbage.
+        kept: dict[tuple[int, ...], tuple[int, ...]] = {}
+        for row in self.each_row(watch):
             rest = []
             for literal in dict.fromkeys(row):
                 target = targets[variable_of(literal)]
@@ -86,9 +102,9 @@ class Clauses:
                     break  # A true clause, or a false term.
             else:
                 if not _clashes(rest):
-                    kept.setdefault(frozenset(rest), rest)
-        rows = [[]] if frozenset() in kept else list(kept.values())
-        return Clauses.of(self.kind, count, rows, int(hides.sum()))
+                    kept.setdefault(tuple(sorted(set(rest))), tuple(rest))
+        rows = [()] if () in kept else list(kept.values())
+        return Clauses.of(self.kind, count, rows, int(hides.sum()), watch)
 
 
 def tseitin(gates: Gates, count: int, watch: Watch) -> Clauses:
@@ -116,18 +132,23 @@ def expanded(gates: Gates, count: int, watch: Watch) -> Clauses:
     """Multiply a circuit out into a DNF, once its size is known to fit."""
     gates = gates.substituted(np.arange(count), watch)
     expansion_size(gates, watch)
-    terms = gates.table(lambda literal: [[literal]])
+    terms: Table[list[tuple[int, ...]]] = gates.table(lambda literal: [(literal,)])
     for gate, kind, children in gates.upward(terms, watch):
+        watch.check()  # One gate can have very many terms.
         parts = [terms[child] for child in children]
-        terms[gate] = list(map(_chained, product(*parts))) if kind == AND else _chained(parts)
-    return Clauses.of(OR, count, terms[gates.root]).substituted(np.arange(count), watch)
+        if kind == AND:
+            terms[gate] = [tuple(chain(*choice)) for choice in watch.paced(product(*parts))]
+        else:
+            terms[gate] = list(chain(*parts))
+    whole = Clauses.of(OR, count, terms[gates.root], watch=watch)
+    return whole.substituted(np.arange(count), watch)
 
 
 def as_diagram(dnf: Clauses, watch: Watch) -> Nodes:
     """Write a DNF as an ∨-node over a chain of decision nodes for each term."""
     builder = NodeBuilder(watch)
     tops = []
-    for term in dnf.rows:
+    for term in dnf.each_row(watch):
         node = FALSE if _clashes(term) else TRUE
         for literal in sorted(set(term), key=abs, reverse=True) if node else ():
             node = builder.add(
@@ -140,7 +161,3 @@ def as_diagram(dnf: Clauses, watch: Watch) -> Nodes:
 def _clashes(row: Iterable[int]) -> bool:
     literals = set(row)
     return any(-literal in literals for literal in literals)
-
-
-def _chained(parts: Iterable[list[Any]]) -> list[Any]:
-    return [item for part in parts for item in part]

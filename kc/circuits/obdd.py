@@ -12,8 +12,11 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from typing import IO, Any
 
 import numpy as np
 
@@ -35,6 +38,7 @@ _AUTOREF_SLOWDOWN = 40
 _STACK_BYTES_PER_VARIABLE = 2048
 # CUDD has a hash table for each variable.
 _TABLE_BYTES_PER_VARIABLE = 8192
+_LEAST_SHARE_SAID = 0.001
 
 
 def compile_obdd(
@@ -52,7 +56,7 @@ def compile_obdd(
     Without an ``order``, one is sought. ``work`` bounds the nodes that are made on the way. With
     ``sift``, the order is then improved, one variable at a time (Rudell, 1993).
     """
-    watch.reserve(gates.size * BYTES_PER_WIRE, "compiling to an OBDD")
+    watch.reserve(gates.size * BYTES_PER_WIRE, bdd.TASK_NAME)
     backend = bdd.best_backend()
     hidden = np.arange(max(count, gates.tested.max(initial=0) + 1)) >= count
     if forget is not None:
@@ -96,27 +100,44 @@ def _run_apart(task: bdd.Task, watch: Watch) -> Nodes | None:
     command = [sys.executable, "-P", "-c", f"import {__name__}; {__name__}._serve()"]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    # The process sends the share done, now and then, and at last a list that holds its answer.
+    heard: list[Any] = [0.0]
     with (
         subprocess.Popen(command, env=environment, **pipes) as process,  # type: ignore[call-overload]
-        ThreadPoolExecutor(1, thread_name_prefix="kc-obdd") as pool,
-        watch.task("compiling to an OBDD") as report,
+        ThreadPoolExecutor(2, thread_name_prefix="kc-obdd") as pool,
+        watch.task(bdd.TASK_NAME) as report,
     ):
         try:
-            talk = pool.submit(process.communicate, pickle.dumps(task))
+            complaint = pool.submit(process.stderr.read)
+            talk = pool.submit(_talk, process.stdin, process.stdout, task, heard.append)
             while not wait([talk], 0.05).done:
-                report(0.0)
+                report(heard[-1] if isinstance(heard[-1], float) else 1.0)
         finally:
             process.kill()
-    answer, complaint = talk.result()
-    if not answer:
-        last_line = complaint.decode(errors="replace").strip().rpartition("\n")[2]
+    talk.result()
+    if isinstance(heard[-1], float):
+        last_line = complaint.result().decode(errors="replace").strip().rpartition("\n")[2]
         raise LimitError(f"dd stopped with no OBDD: {last_line or 'the system ended its process'}")
-    obdd: Nodes | None = pickle.loads(answer)
+    obdd: Nodes | None = heard[-1][0]
     return obdd
 
 
+def _talk(stdin: IO[bytes], stdout: IO[bytes], task: bdd.Task, hear: Callable[[Any], None]) -> None:
+    """Send the task, and pass on each message until the process ends."""
+    with suppress(OSError), stdin:
+        stdin.write(pickle.dumps(task))
+    with suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            hear(pickle.load(stdout))
+
+
+def _say(message: object) -> None:
+    sys.stdout.buffer.write(pickle.dumps(message))
+    sys.stdout.flush()
+
+
 class _UntilOrphaned(Watch):
-    """Ends the work if the process that asked for it is gone."""
+    """Reports to the process that asked for the work, and ends the work if that is gone."""
 
     def __init__(self) -> None:
         super().__init__(memory_limit=sys.maxsize)
@@ -126,6 +147,18 @@ class _UntilOrphaned(Watch):
         if os.getppid() != self._parent:
             os._exit(1)
 
+    @contextmanager
+    def task(self, name: str) -> Iterator[Callable[[float], None]]:
+        said = 0.0
+
+        def report(share: float) -> None:
+            nonlocal said
+            self.check()
+            if share >= said + _LEAST_SHARE_SAID:
+                _say(said := share)
+
+        yield report
+
 
 def _serve() -> None:
     watch = _UntilOrphaned()
@@ -133,6 +166,5 @@ def _serve() -> None:
     sys.setrecursionlimit(1000 + 4 * len(task.order))
     threading.stack_size((16 + (len(task.order) * _STACK_BYTES_PER_VARIABLE >> 20)) << 20)
     with ThreadPoolExecutor(1) as pool:
-        sys.stdout.buffer.write(pickle.dumps(pool.submit(bdd.run, task, watch).result()))
-    sys.stdout.flush()
+        _say([pool.submit(bdd.run, task, watch).result()])
     os._exit(0)

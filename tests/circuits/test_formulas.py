@@ -3,6 +3,8 @@ import pytest
 from hypothesis import given
 
 import kc
+from kc.circuits import clauses
+from kc.limits import Watch
 from tests.circuits.definitions import extensions, holds, subsets
 from tests.strategies import dnnfs, nnfs
 
@@ -46,3 +48,18 @@ def test_tseitin_is_linear_and_extends_each_model_once(circuit):
 def test_mistakes_are_named(kind, arguments, cause):
     with pytest.raises(kc.InputError, match=cause):
         kind(*arguments)
+
+
+def test_multiplying_out_looks_at_the_clock_within_one_gate(monkeypatch):
+    pairs = kc.CNF([[x, x + 1] for x in range(1, 30, 2)])  # One AND, of 2^15 terms.
+    made, product = [], clauses.product
+
+    def check(_):
+        if made:
+            raise kc.LimitError("the time limit was reached")
+
+    monkeypatch.setattr(clauses, "product", lambda *p: (made.append(t) or t for t in product(*p)))
+    monkeypatch.setattr(Watch, "check", check)
+    with pytest.raises(kc.LimitError):
+        kc.compile(pairs, form="dnf")
+    assert len(made) < 2**13

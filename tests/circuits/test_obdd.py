@@ -158,3 +158,14 @@ def test_an_interrupted_job_leaves_nothing_of_dd_in_the_traceback():
     else:
         pytest.fail("the job was not interrupted")
     gc.collect()
+
+
+def test_a_child_reports_how_far_it_has_come(apart, monkeypatch):
+    heard, talk = [], obdd._talk
+
+    def overheard(stdin, stdout, task, hear):
+        talk(stdin, stdout, task, lambda message: heard.append(message) or hear(message))
+
+    monkeypatch.setattr(obdd, "_talk", overheard)
+    kc.compile(kc.CNF([[x, x + 1] for x in range(1, 11)]), form="obdd")
+    assert heard[:-1] == pytest.approx([done / 10 for done in range(1, 11)])
