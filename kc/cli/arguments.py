@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
+from kc.errors import InputError, check_whole, unknown_name
 from kc.estimation.settings import DEFAULT_DELTA, DEFAULT_EPSILON, make_settings
+from kc.graphs.probability import parse_probability
 from kc.limits import make_watch
 from kc.planner.methods import AUTO, NAMES
 
@@ -37,9 +39,10 @@ def add_question(parser: argparse.ArgumentParser) -> Any:
     return add
 
 
-def add_method(parser: argparse.ArgumentParser, methods: Iterable[str]) -> Any:
+def add_method(parser: argparse.ArgumentParser, methods: Collection[str]) -> Any:
     add = add_question(parser)
     add("--method", default=AUTO, metavar="M", help=f"{', '.join(methods)} (%(default)s)")
+    parser.set_defaults(known_methods=methods)
     add_workers(add)
     return add
 
@@ -70,6 +73,16 @@ def start(options: argparse.Namespace) -> None:
     if "seed" in options:
         # The seed is drawn here, so that it is reported even if a limit is reached.
         options.seed = make_settings(**_values(options, _SETTINGS)).seed
+    if "known_methods" in options and options.method not in options.known_methods:
+        raise unknown_name("method", options.method, options.known_methods)
+    for name, value in _values(options, ("length", "variables", "degree")).items():
+        if value is not None:
+            check_whole(f"--{name}", value, 0)
+    if getattr(options, "probability", None) is not None:
+        try:
+            parse_probability(options.probability)
+        except InputError as error:
+            raise InputError(f"--probability: {error}") from None
 
 
 def keywords(options: argparse.Namespace) -> dict[str, Any]:

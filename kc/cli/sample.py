@@ -12,7 +12,7 @@ from kc.circuits.variables import name_text
 from kc.cli import arguments, output, scheduler, subject
 from kc.cli.evidence import evidence_of
 from kc.planner.conditional import METHODS
-from kc.planner.sampling import DEFAULT_DISTANCE
+from kc.planner.sampling import DEFAULT_DISTANCE, check_draws
 
 SUMMARY = "draw worlds in which a circuit or a query is true, or words of an automaton"
 
@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     arguments.start(options)
+    check_draws(options.size, options.distance)
     with scheduler.connection(options) as executor:
         thing, query, length = subject.read(options)
         samples = kc.sample(

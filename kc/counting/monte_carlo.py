@@ -20,6 +20,8 @@ def objection(job: Job) -> str | None:
 
 def price(job: Job, rival: float, hits: int | None = None) -> float:
     """Estimate the work from a pilot, or return infinity if it is surely more than the rival's."""
+    if not job.worlds.batch_price:  # The circuit is a constant.
+        return 0.0
     hits = hits or hits_needed(job.settings.epsilon, job.settings.delta)
     if least_work(job, hits) > rival:
         return math.inf

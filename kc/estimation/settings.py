@@ -18,6 +18,8 @@ _LEAST_EPSILON = 1e-9
 # Methods divide δ among their parts, and each share must stay a float.
 _LEAST_DELTA = 1e-300
 _MOST_JOBS = 1024
+# Any more is as good as no limit, and prices are floats.
+_MOST_WORK = 10**30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +67,7 @@ def make_settings(
         work_limit=(
             DEFAULT_WORK_LIMIT
             if work_limit is None
-            else check_whole("the work limit", work_limit, 1)
+            else min(check_whole("the work limit", work_limit, 1), _MOST_WORK)
         ),
         samples=None if samples is None else check_whole("the number of samples", samples, 1),
         empirical=check_flag("empirical", empirical),

@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from kc.automata.nfa import NFA
-from kc.circuits.circuit import AnyCircuit
+from kc.circuits.circuit import AnyCircuit, Circuit
 from kc.circuits.gates import Gates
-from kc.circuits.variables import Evidence
+from kc.circuits.variables import Evidence, Variables
 from kc.counting import monte_carlo
 from kc.counting.job import refuse_if_hopeless
 from kc.counting.nnf import draws
@@ -19,6 +19,7 @@ from kc.counting.nnf.job import FALSE_GATES, GateJob
 from kc.errors import InputError, quoted, unknown_name
 from kc.estimation.settings import Settings
 from kc.estimation.streams import LANES
+from kc.graphs.graph import Graph
 from kc.limits import Watch
 from kc.planner.methods import AUTO, EXACTNESS_WORTH, refusal, why_no_sampler
 
@@ -48,8 +49,14 @@ def refuse_automaton(subject: object) -> None:
 
 
 def check_evidence(subject: object, given: Evidence | None) -> None:
-    if given is not None and not (isinstance(given, Mapping) and not given):
-        refuse_automaton(subject)
+    """Refuse bad evidence before the subject is compiled."""
+    if given is None or (isinstance(given, Mapping) and not given):
+        return
+    refuse_automaton(subject)
+    if isinstance(subject, Graph):
+        Variables.of_graph(subject).given(given)
+    elif isinstance(subject, Circuit):
+        subject._variables.given(given)
 
 
 def job_given(

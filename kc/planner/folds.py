@@ -19,7 +19,7 @@ from kc.graphs.graph import Graph
 from kc.graphs.probability import log_probability
 from kc.lazy import Displayed
 from kc.limits import Watch, make_watch
-from kc.planner.conditional import impossible, refuse_automaton
+from kc.planner.conditional import check_evidence, impossible, refuse_automaton
 from kc.planner.forms import FORMS, circuit_of
 from kc.queries.connected import Connected
 from kc.queries.paths import Query, Reach
@@ -96,6 +96,7 @@ def most_probable_world(
     frozenset({'y'})
     """
     refuse_automaton(subject)
+    check_evidence(subject, given)
     watch = make_watch(time_limit, memory_limit, progress=True)
     circuit = circuit_of(subject, query, None, watch, "dnnf", possible_only=True)
     gates = FORMS["dnnf"](circuit, watch)._body  # type: ignore[union-attr]
@@ -122,6 +123,7 @@ def most_probable_witness(
     ([('a', 't'), ('s', 'a')], 0.45)
     """
     refuse_automaton(subject)
+    check_evidence(subject, given)
     watch = make_watch(time_limit, memory_limit, progress=True)
     if isinstance(subject, Graph) and isinstance(query, Reach):
         return _most_reliable_path(subject, query, given, watch)

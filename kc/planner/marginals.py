@@ -136,6 +136,7 @@ def marginals(
     """
     conditional.refuse_automaton(subject)
     conditional.check_method(method)
+    conditional.check_evidence(subject, given)
     settings = make_settings(epsilon=epsilon, delta=delta, seed=seed, jobs=jobs, executor=executor)
     watch = make_watch(time_limit, memory_limit, progress)
     circuit = circuit_of(subject, query, None, watch, conditional.form_for(method))

@@ -123,9 +123,7 @@ def sample(
     """
     if isinstance(query, numbers.Number) and size is None:
         query, size = None, query
-    size = check_whole("the number of samples", 1 if size is None else size, 0)
-    if not 1e-9 <= check_real("the distance", distance) < 1:
-        raise InputError(f"the distance must be at least 1e-9 and below 1, not {quoted(distance)}")
+    size, distance = check_draws(1 if size is None else size, distance)
     conditional.check_method(method)
     conditional.check_evidence(subject, given)
     settings, watch = (
@@ -146,7 +144,7 @@ def sample(
     )
     with localcontext(WIDE):
         source = conditional.choose(
-            job, method, hits=max(size, 1), runs=size, draws_for=_draws_for(float(distance))
+            job, method, hits=max(size, 1), runs=size, draws_for=_draws_for(distance)
         )
         if isinstance(source, Gates):
             values = evaluation.decimals(source, job.probabilities, watch)
@@ -159,6 +157,13 @@ def sample(
     _fill(table, job, source)
     guarantee: Guarantee = "proven" if source.distance else "exact"
     return finish(frozen(table), guarantee, float(source.distance), source.name)
+
+
+def check_draws(size: object, distance: object) -> tuple[int, float]:
+    allowed = check_real("the distance", distance)
+    if not 1e-9 <= allowed < 1:
+        raise InputError(f"the distance must be at least 1e-9 and below 1, not {quoted(distance)}")
+    return check_whole("the number of samples", size, 0), allowed
 
 
 def _draws_for(distance: float) -> Callable[[int], int]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 
 from kc.circuits.formulas import CNF
+from kc.circuits.variables import MOST_VARIABLES
 from kc.errors import InputError, check_whole
 
 
@@ -14,19 +15,19 @@ def path_formula(variables: int) -> CNF:
     >>> path_formula(3).clauses
     ((1, 2), (2, 3))
     """
-    return grid_formula(1, check_whole("the number of variables", variables, 1))
+    return grid_formula(1, check_whole("the number of variables", variables, 1, MOST_VARIABLES))
 
 
 def cycle_formula(variables: int) -> CNF:
     """Return the formula of a cycle, of treewidth 2."""
-    count = check_whole("the number of variables", variables, 3)
+    count = check_whole("the number of variables", variables, 3, MOST_VARIABLES)
     return CNF([(x, x % count + 1) for x in range(1, count + 1)])
 
 
 def grid_formula(rows: int, columns: int) -> CNF:
     """Return the formula of a grid, numbered row by row. Its treewidth is its shorter side."""
-    width = check_whole("the number of columns", columns, 1)
-    count = check_whole("the number of rows", rows, 1) * width
+    width = check_whole("the number of columns", columns, 1, MOST_VARIABLES)
+    count = check_whole("the number of rows", rows, 1, MOST_VARIABLES // width) * width
     across = [(x, x + 1) for x in range(1, count) if x % width]
     down = [(x, x + width) for x in range(1, count - width + 1)]
     return CNF(sorted(across + down), count)
@@ -39,7 +40,7 @@ def expander_formula(variables: int, *, seed: int = 0) -> CNF:
     """
     import networkx as nx
 
-    count = check_whole("the number of variables", variables, 4)
+    count = check_whole("the number of variables", variables, 4, MOST_VARIABLES)
     if count % 2:
         raise InputError(f"a 3-regular graph has an even number of vertices, not {count}")
     rng = random.Random(check_whole("the seed", seed, 0))

@@ -10,7 +10,7 @@ from kc.builders.language import Language, labels_in
 from kc.builders.provenance import check_graph
 from kc.errors import InputError, LimitError, NotApplicableError, quoted
 from kc.graphs.graph import Graph, vertex_number
-from kc.limits import Watch
+from kc.limits import Watch, make_watch
 from kc.queries.paths import Reach
 from kc.queries.rpq import RPQ
 from kc.reductions.gadgets import Sketch, check_directed, fresh, unused
@@ -19,7 +19,14 @@ from kc.reductions.reduction import Reduction
 Word = list[str]
 
 
-def connectivity_to_rpq(graph: Graph, reach: Reach, rpq: RPQ | str) -> Reduction:
+def connectivity_to_rpq(
+    graph: Graph,
+    reach: Reach,
+    rpq: RPQ | str,
+    *,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+) -> Reduction:
     """Turn "does s reach t?" into an unbounded RPQ, with the same probability.
 
     Min(L) holds x·yⁿ·z for all n. So x leads from a new vertex x_i to s, each edge becomes a path
@@ -30,6 +37,7 @@ def connectivity_to_rpq(graph: Graph, reach: Reach, rpq: RPQ | str) -> Reduction
     >>> connectivity_to_rpq(graph, kc.Reach("s", "t"), "a/b*/c").graph.edges
     (('s', 't', 'b'), ('x_i', 's', 'a'), ('t', 'x_e', 'c'))
     """
+    watch = make_watch(time_limit, memory_limit, progress=False)
     check_directed(check_graph(graph))
     if not isinstance(reach, Reach):
         raise InputError(f"expected a kc.Reach, not {quoted(reach)}")
@@ -37,7 +45,7 @@ def connectivity_to_rpq(graph: Graph, reach: Reach, rpq: RPQ | str) -> Reduction
         vertex_number(graph, end)
     query = rpq if isinstance(rpq, RPQ) else RPQ(rpq)
     mentioned = list(dict.fromkeys(labels_in(query._expression)))
-    x, y, z = _pumped(query, mentioned)
+    x, y, z = _pumped(query, mentioned, watch)
 
     sketch = Sketch()
     # A query may name only labels that the graph has, so it has these even with no such edge.
@@ -46,6 +54,7 @@ def connectivity_to_rpq(graph: Graph, reach: Reach, rpq: RPQ | str) -> Reduction
         sketch.add_vertex(vertex)
     stem, firsts = fresh("e", sketch.vertices), []
     for number, (edge, p) in enumerate(zip(graph.edges, graph.probabilities, strict=True), 1):
+        watch.check()
         way = [*(f"{stem}{number}_{k}" for k in range(1, len(y))), edge.target]
         firsts.append(len(sketch.tails))
         sketch.edge(edge.source, way[0], y[0], p)
@@ -62,13 +71,13 @@ def connectivity_to_rpq(graph: Graph, reach: Reach, rpq: RPQ | str) -> Reduction
     return Reduction((graph, reach), labelled, query, edges, "Proposition 7.6")
 
 
-def _pumped(query: RPQ, mentioned: list[str]) -> tuple[Word, Word, Word]:
+def _pumped(query: RPQ, mentioned: list[str], watch: Watch) -> tuple[Word, Word, Word]:
     if query.source is not None or query.target is not None:
         raise NotApplicableError("Proposition 7.6 takes an RPQ with no anchor")
     # One more label stands for all that a wildcard or a negation matches.
     labels = [*mentioned, unused("other", mentioned)]
     alphabet = Graph.from_edges([(0, 0, label) for label in labels], probability=1)
-    language = Language.of(alphabet, query, Watch())
+    language = Language.of(alphabet, query, watch)
     if language.dfa is None or not language.is_minimised:
         raise LimitError("the RPQ's minimal language is too large to find")
     if not language.is_forward:

@@ -27,7 +27,7 @@ def test_bad_evidence_is_named(question):
         ({("a", "b"): False}, r"evidence that \('a', 'b'\) is False is impossible"),
         ({("s", "b"): True}, r"no variable \('s', 'b'\)"),
         ({("s", "a"): 0.5}, "must be True or False"),
-        ([("s", "a")], "expected a dict"),
+        ([("s", "a")], "given must be a dict"),
     ]:
         with pytest.raises(kc.InputError, match=cause):
             question(GRAPH, QUERY, given=given)

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from kc.errors import InputError, LimitError, quoted
+from kc.errors import InputError, LimitError, check_flag, quoted
 from kc.estimation.settings import make_settings
 from kc.graphs.arrays import grouped, reachable
 from kc.limits import make_watch
@@ -86,7 +86,7 @@ class Popper:
         self._settings = make_settings(seed=seed, work_limit=work_limit)
         self._watch = make_watch(time_limit, memory_limit, progress=False)
         self._random = Random(self._settings.seed)
-        self._trace: list[PoppingStep] | None = [] if trace else None
+        self._trace: list[PoppingStep] | None = [] if check_flag("trace", trace) else None
         self._work = self._bytes = self._pops = 0
         self.tops: dict[int, list[int]] = {}
 
