@@ -6,6 +6,7 @@ Unlike the orders of a DAG, it need not be topological. An edge may join any num
 from __future__ import annotations
 
 from collections.abc import Iterator
+from heapq import heappop, heappush
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from kc.limits import Watch
 # The pairs of a start and a vertex that the search may go through.
 _EFFORT = 3000
 _MOST_STARTS = 12
-# Choosing each vertex looks at the whole frontier, so larger graphs are swept breadth first.
+# Larger graphs are only swept breadth first, which is several times faster.
 _MOST_GREEDY = 20_000
+# No other start would make up for a frontier of this many vertices.
+_HOPELESS = 100
 
 
 def frontier_order(count: int, edges: Ints, vertices: Ints, watch: Watch) -> Ints:
@@ -30,11 +33,14 @@ def frontier_order(count: int, edges: Ints, vertices: Ints, watch: Watch) -> Int
             if first != second:
                 neighbours[first].add(second)
                 neighbours[second].add(first)
-    orders = (
-        _by_last_vertex(np.argsort(order), count, edges, vertices)
-        for order in _vertex_orders(neighbours, watch)
-    )
-    return min(orders, key=lambda order: _log_states(order, edges, vertices))
+    tried: list[tuple[float, Ints]] = []
+    for vertex_order in _vertex_orders(neighbours, watch):
+        order = _by_last_vertex(np.argsort(vertex_order), count, edges, vertices)
+        tried.append((_log_states(order, edges, vertices), order))
+        least, best = min(tried, key=lambda pair: pair[0])
+        if least > _HOPELESS and len(tried) > 1:
+            break
+    return best
 
 
 def _vertex_orders(neighbours: list[set[int]], watch: Watch) -> Iterator[list[int]]:
@@ -66,25 +72,30 @@ def _greedy(neighbours: list[set[int]], starts: list[int], watch: Watch) -> list
     waiting = [set(others) for others in neighbours]  # The neighbours not yet placed.
     closes = [0] * len(neighbours)  # The placed vertices that wait for this one alone.
     placed: dict[int, None] = {}
-    candidates: dict[int, None] = {}
+    seen_at: dict[int, int] = {}
+    # A cost only ever falls, so a vertex's latest entry is the first to leave the heap.
+    candidates: list[tuple[int, int, int, int]] = []
     spare = iter(starts)
 
-    def cost(vertex: int) -> tuple[int, int]:
-        left = len(waiting[vertex])
-        return bool(left) - closes[vertex], 2 * left - len(neighbours[vertex])
+    def offer(vertex: int) -> None:
+        left, age = len(waiting[vertex]), seen_at.setdefault(vertex, len(seen_at))
+        growth, looseness = bool(left) - closes[vertex], 2 * left - len(neighbours[vertex])
+        heappush(candidates, (growth, looseness, age, vertex))
 
     while len(placed) < len(neighbours):
-        watch.check()
-        vertex = min(candidates, key=cost) if candidates else next(spare)
+        vertex = heappop(candidates)[-1] if candidates else next(spare)
         if vertex in placed:
             continue
-        candidates.pop(vertex, None)
+        watch.check()
         placed[vertex] = None
-        candidates |= dict.fromkeys(sorted(waiting[vertex]))
+        changed = sorted(waiting[vertex])
         for other in (*neighbours[vertex], vertex):
             waiting[other].discard(vertex)
             if other in placed and len(waiting[other]) == 1:
-                closes[next(iter(waiting[other]))] += 1
+                changed += waiting[other]
+                closes[changed[-1]] += 1
+        for other in changed:
+            offer(other)
     return list(placed)
 
 

@@ -70,23 +70,20 @@ class Schedule:
         for steps in out_of:
             if len(steps) == 1:
                 growth[steps[0]] -= 1
-        done = [False] * self.count
-        delay = self.count if eager else 0
-
-        def key(step: int) -> int:
-            return int(rank[step] + (delay if growth[step] > 0 else 0))
+        count = self.count
+        done, delay = [False] * count, count if eager else 0
 
         def cheapen(steps: Sequence[int]) -> None:
             for step in steps:
                 growth[step] -= 1
                 if not (growth[step] or waiting[step] or done[step]):
-                    heappush(ready, key(step))
+                    heappush(ready, rank[step])
 
-        ready = [key(step) for step in range(self.count) if not waiting[step]]
+        ready = [rank[at] + delay * (growth[at] > 0) for at in range(count) if not waiting[at]]
         heapify(ready)
         order = []
         while ready:
-            step = step_of[heappop(ready) % self.count]
+            step = step_of[heappop(ready) % count]
             if done[step]:
                 continue
             done[step] = True
@@ -98,14 +95,14 @@ class Schedule:
                 if unspent[tail] == 1:
                     cheapen(out_of[tail])
             for head in heads_of[step]:
-                if unfed[head] == len(into[head]):
+                if 1 < unfed[head] == len(into[head]):
                     cheapen(into[head])
                 unfed[head] -= 1
                 if not unfed[head]:
                     for successor in out_of[head]:
                         waiting[successor] -= 1
                         if not waiting[successor]:
-                            heappush(ready, key(successor))
+                            heappush(ready, rank[successor] + delay * (growth[successor] > 0))
         return np.array(order, np.int64)
 
     def widths(self, order: Ints) -> Ints:

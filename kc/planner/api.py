@@ -31,9 +31,6 @@ from kc.planner.routes import Route
 from kc.queries.paths import Query
 from kc.result import WIDE, Number, Result, exact_result, to_decimal, to_float_if_possible
 
-# What auto spends on an automaton's subsets before it unrolls the automaton and weighs samplers.
-_SUBSET_WORK = 1.5e9
-
 
 def probability(
     subject: Graph | AnyCircuit,
@@ -166,7 +163,7 @@ def count(
     if isinstance(subject, NFA) and length is not None:
         check_evidence(subject, given)
         if method in (methods.AUTO, "exact"):
-            result = _count_subsets(subject, int(length), question)
+            result = _count_subsets(subject, int(length), question, methods.EXACTNESS_WORTH)
             if result is not None:
                 return result
     return question.answer(subject, query, length)
@@ -204,12 +201,24 @@ class _Question:
             circuit = circuit_of(subject, None, length, self.watch)
             variables = self._weighed(circuit._variables)
             job = self._job(circuit, variables, is_compiled=isinstance(subject, Circuit))
+            if isinstance(subject, NFA) and length is not None and self.method == methods.AUTO:
+                return variables, lambda _: self._choose_for_words(subject, length, job, variables)
             return variables, lambda method: methods.solve(method, job)
         variables = self._weighed(Variables.of_graph(check_graph(subject)))
         known = variables.probabilities
         provenance = provenance_of(subject, query, self.watch, known, keep_certain=False)
         route = Route(provenance, variables, self.settings, self._wants_fraction(variables))
         return variables, route.solve
+
+    def _choose_for_words(self, nfa: NFA, length: int, job: Job, variables: Variables) -> Result:
+        """The automaton's own subsets go further than its nOBDD's, so they get the longer trial."""
+        choice = methods.choose(job, patience=0)
+        work = methods.EXACTNESS_WORTH + choice.work / 2
+        if work > 2 * methods.EXACTNESS_WORTH:
+            words = _count_subsets(nfa, int(length), self, work)
+            if words is not None:
+                return exact_result(Fraction(words.value) / variables.mass, "exact")
+        return choice.run()
 
     def _weighed(self, variables: Variables) -> Variables:
         if not self.is_count:
@@ -256,13 +265,11 @@ class _Question:
         return to_float_if_possible(WIDE.min(to_decimal(probability), 1) * scale)
 
 
-def _count_subsets(nfa: NFA, length: int, question: _Question) -> Result | None:
+def _count_subsets(nfa: NFA, length: int, question: _Question, work: float) -> Result | None:
     """Count an automaton's words exactly, or return None where auto should look further."""
     settings, watch = question.settings, question.watch
     insists = question.method == "exact" or settings.rational
-    budget = (
-        settings.work_limit if insists else min(settings.work_limit, _SUBSET_WORK / UPDATE_PRICE)
-    )
+    budget = settings.work_limit if insists else min(settings.work_limit, work / UPDATE_PRICE)
     try:
         words = count_words(nfa, length, watch, budget)
         if words is None:

@@ -41,6 +41,8 @@ _MOST_QUICK_ARCS = 20_000
 _DRAFT_PRICE, _ORDER_PRICE = 25_000.0, 70_000.0
 # On a frontier of no more slots, exact counting costs little more than the nOBDD does.
 _NARROW = 8
+# The circuit that counts the matches is far smaller than their list, or else the list is no use.
+_FORECAST_SHARE = 1 / 8
 
 # Takes the least price so far and a limit on its own preparation.
 _Sampler = Callable[[float, float], Choice | None]
@@ -210,12 +212,12 @@ class Route:
         # Exact counting and the samplers take turns, so that neither waits long if it is cheap.
         if not is_large and (exact := trial(EXACTNESS_WORTH)):
             return exact
-        samplers = self._monte_carlo, self._on_graph
-        best = self._cheapest(methods.QUICK_SAMPLER, limit, *samplers, self._few_matches)
+        quick = self._monte_carlo, self._on_graph, self._few_matches
+        best = self._cheapest(methods.QUICK_SAMPLER, limit, *quick)
         if best is None:
             if not is_large and (exact := trial(TRIAL_WORK)):
                 return exact
-            best = self._cheapest(math.inf, limit, *samplers) or hopeless
+            best = self._cheapest(math.inf, limit, self._on_graph, self._monte_carlo) or hopeless
         others = (self._fpras,) if best.method == karp_luby.NAME else (self._karp_luby, self._fpras)
         best = self._cheapest(best.work, limit, *others) or best
         if self.reliability:
@@ -253,7 +255,7 @@ class Route:
         """Count the matches first, and list them only if that alone does not lose."""
         if self._settings.failure or rival < EXACTNESS_WORTH:
             return None
-        listing = self._compiler.listing_work(min(rival, limit))
+        listing = self._compiler.listing_work(min(_FORECAST_SHARE * rival, limit))
         if listing >= rival:
             return None
         if listing > limit and limit < self._work_limit:  # This is only a forecast.

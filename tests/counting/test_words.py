@@ -104,3 +104,12 @@ def test_exact_is_refused_where_auto_estimates():
 def test_bad_questions(call, cause):
     with pytest.raises(kc.InputError, match=cause):
         call(marked(1))
+
+
+def test_auto_returns_to_the_subsets_when_the_samplers_are_dear(monkeypatch):
+    nfa, truth = tangled(14), kc.count(tangled(14), length=30)
+    monkeypatch.setattr("kc.planner.methods.EXACTNESS_WORTH", 1000.0)
+    monkeypatch.setattr("kc.planner.methods.DiagramCounter.attempt", lambda *_: None)
+    assert kc.count(nfa, length=30, epsilon=0.9, delta=0.9, seed=1).guarantee == "proven"
+    result = kc.count(nfa, length=30, epsilon=0.001, seed=1)
+    assert (result.value, type(result.value), result.guarantee) == (truth.value, int, "exact")

@@ -8,6 +8,7 @@ from functools import cached_property
 from kc.counting.nobdd.exact import UPDATE_PRICE, Sweep
 from kc.counting.nobdd.exact_elimination import Elimination
 from kc.counting.nobdd.job import DiagramJob
+from kc.limits import within_limits
 from kc.result import Result
 
 # Elimination needs no kernel, so this much of it is done before numba could be loaded.
@@ -27,14 +28,14 @@ class DiagramCounter:
 
     def attempt(self, work: float) -> Result | None:
         """Return the answer if it seems to be within so much work in all."""
-        result = self._sweep.attempt(0)
+        result = within_limits(self._sweep.attempt, 0)
         if result is None:
             result = self.by_elimination(max(work, _FIRST_WORK))
         return self._sweep.attempt(work - self.elimination.spent) if result is None else result
 
     def finish(self, advice: str) -> Result:
         """Go on to the end, or raise with the advice and the bounds that are known by then."""
-        result = self.attempt(0)
+        result = within_limits(self.attempt, 0)
         if result is None:
             result = self.by_elimination(math.inf)
         return self._sweep.finish(advice) if result is None else result
@@ -45,7 +46,9 @@ class DiagramCounter:
         elimination.search(budget)
         if elimination.spent + elimination.price > budget:
             return None
-        # The tables are dense, where the sweep may find that few of its states ever arise.
-        is_dear = elimination.price > _FIRST_WORK
-        result = self._sweep.attempt(elimination.price / 8) if is_dear else None
-        return elimination.run() if result is None else result
+        if elimination.price > _FIRST_WORK:
+            # The tables are dense, where the sweep may find that few of its states ever arise.
+            if (result := within_limits(self._sweep.attempt, elimination.price / 8)) is not None:
+                return result
+            self._sweep = Sweep(self._job)  # The tables may need all of the memory.
+        return elimination.run()
