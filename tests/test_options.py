@@ -154,8 +154,6 @@ CALLS = [
     partial(REDUCTION.trace, {1}),
 ]
 SPECIAL = {("grid_formula", "columns"): size_of("columns", 0)}
-TRUTHY = pytest.mark.xfail(reason="directed= is still taken for its truth value", strict=True)
-GAPS = {(name, "directed"): TRUTHY for name in ("from_edges", "from_dataframe", "read_graph")}
 
 
 def options_of(function):
@@ -169,8 +167,7 @@ def cases():
             # Only an automaton takes a length, and only a graph or a circuit takes evidence.
             if option != ("given" if has_automaton else "length"):
                 rule = SPECIAL.get((name, option), RULES[option])
-                marks = GAPS.get((name, option), ())
-                yield pytest.param(call, option, rule, id=f"{name}-{option}", marks=marks)
+                yield pytest.param(call, option, rule, id=f"{name}-{option}")
 
 
 @pytest.fixture(autouse=True)

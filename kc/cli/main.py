@@ -48,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return OVER_LIMIT
     except kc.KCError as error:
         output.say(error)
-        return BAD_INPUT
+        return SYSTEM_FAULT if isinstance(error, kc.ExecutorError) else BAD_INPUT
     except KeyboardInterrupt:
         output.say("interrupted")
         return INTERRUPTED

@@ -36,7 +36,7 @@ def _connect(options: argparse.Namespace) -> Any:
         from distributed.comm import get_address_host_port
     except ImportError:
         raise ExecutorError(
-            "--scheduler needs dask.distributed: pip install 'kc-toolkit[cluster]'"
+            "--scheduler needs dask.distributed: run pip install '.[cluster]' in kc's clone"
         ) from None
     address = options.scheduler
     try:

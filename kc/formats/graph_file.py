@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
 
-from kc.errors import InputError
+from kc.errors import InputError, check_flag
 from kc.formats.collector import collector_paused
 from kc.formats.edge_table import parse_edge_table
 from kc.formats.graphml import declared_code_page, looks_like_xml, parse_graphml
@@ -59,6 +59,7 @@ def read_graph(
     Raises:
         InputError: With the file, the line and the cause.
     """
+    directed = None if directed is None else check_flag("directed", directed)
     text = read_any(path, encoding, ())
     return parse_graph(path, text, directed, probability, columns, Watch(), tuples=True)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from kc.errors import InputError, quoted, unknown_name
+from kc.errors import InputError, check_flag, quoted, unknown_name
 from kc.graphs import convert
 from kc.graphs.arrays import Ints, Objects, frozen
 from kc.graphs.columns import Columns
@@ -58,7 +58,7 @@ class Graph(Displayed):
     def __init__(self, edges: EdgeList, *, directed: bool = True) -> None:
         if not isinstance(edges, EdgeList):
             raise InputError("make a graph with Graph.from_edges or kc.read_graph")
-        self._directed = bool(directed)
+        self._directed = check_flag("directed", directed)
         self._vertices: Mapping[Hashable, int] = dict(edges.vertices)
         self._labels = dict(edges.labels)
         self._tails: Ints = frozen(np.array(edges.tails, np.int64))

@@ -13,6 +13,7 @@ from kc.circuits.variables import Evidence, Variables
 from kc.counting import monte_carlo
 from kc.counting.job import refuse_if_hopeless
 from kc.counting.nnf import draws
+from kc.counting.nnf.code import WIRE_PRICE
 from kc.counting.nnf.exact import Evaluation
 from kc.counting.nnf.fpras_plan import plan_runs
 from kc.counting.nnf.job import FALSE_GATES, GateJob
@@ -86,11 +87,13 @@ def choose(
     runs: int,
     draws_for: Callable[[int], int],
     keep_certain: bool = False,
+    passes: int = 0,
 ) -> Gates | Sampler:
     """Return a d-DNNF of the job, or else a sampler, as :func:`kc.probability` would choose.
 
     The question takes about so many ``hits`` of monte-carlo, or ``runs`` of fpras at the number of
-    draws that ``draws_for`` gives for a depth.
+    draws that ``draws_for`` gives for a depth. With either, each run's worlds then take so many
+    ``passes`` over the circuit.
     """
     exact, watch = Evaluation(job, keep_certain=keep_certain), job.watch
     if method == "exact":
@@ -113,7 +116,8 @@ def choose(
             tossed = monte_carlo.price(job, pooled, hits) if job.layout.price else math.inf
         if min(pooled, tossed) == math.inf:
             return exact.ddnnf(why_no_sampler(job))
-        if gates := exact.ddnnf_within(EXACTNESS_WORTH + min(pooled, tossed) / 2):
+        sampling = min(pooled, tossed) + runs * passes * WIRE_PRICE * job.gates.size
+        if gates := exact.ddnnf_within(EXACTNESS_WORTH + sampling / 2):
             return gates
 
     if pooled < tossed:

@@ -145,7 +145,13 @@ def marginals(
     runs = max(LEAST_EMPIRICAL_RUNS, round(0.4 / settings.epsilon**2 / LANES))
     with localcontext(WIDE):
         source = conditional.choose(
-            job, method, hits=runs * LANES, runs=runs, draws_for=lambda t: 2 * t, keep_certain=True
+            job,
+            method,
+            hits=runs * LANES,
+            runs=runs,
+            draws_for=lambda t: 2 * t,
+            keep_certain=True,
+            passes=len(job.gates.tested),  # Each variable is flipped in turn.
         )
         result, rows = _exact(job, source) if isinstance(source, Gates) else _estimated(job, source)
         if not result:

@@ -231,14 +231,14 @@ def test_a_scheduler_that_cannot_be_reached_is_named(write, capsys, monkeypatch)
     with socket.socket() as deaf:  # It holds the port, and does not listen.
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
-        assert main(["cuts", str(write(GRAPH)), "--undirected", "--scheduler", address]) != 0
+        assert main(["cuts", str(write(GRAPH)), "--undirected", "--scheduler", address]) == 1
     assert f"cannot reach a dask scheduler at {address}" in capsys.readouterr().err
 
 
 def test_without_dask_the_error_names_the_extra(write, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main(["prob", str(write(GRAPH)), "--reach", "s", "t", "--scheduler="]) != 0
-    assert "kc-toolkit[cluster]" in capsys.readouterr().err
+    assert ".[cluster]" in capsys.readouterr().err
 
 
 def test_a_small_question_loads_neither_dask_nor_numba(write):

@@ -126,3 +126,11 @@ def test_the_table_shows_errors_and_what_it_leaves_out():
 def test_a_hopeless_accuracy_is_refused():
     with pytest.raises(kc.LimitError, match="days"):
         kc.marginals(pairs(3, 0.5), method="fpras", epsilon=1e-9)
+
+
+def test_a_long_narrow_circuit_is_not_left_to_the_quadratic_estimator(monkeypatch):
+    monkeypatch.setattr("kc.counting.nnf.exact._FIRST_WORK", 1)
+    monkeypatch.setattr("kc.planner.conditional.EXACTNESS_WORTH", 0)
+    edges = [(v, v + k) for v in range(300) for k in (1, 2, 3)]
+    graph = kc.Graph.from_edges(edges, probability=0.9)
+    assert kc.marginals(graph, kc.Reach(0, 300), seed=1).method == "exact"

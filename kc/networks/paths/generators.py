@@ -95,7 +95,7 @@ def _scipy_spatial() -> Any:
         return import_module("scipy.spatial")
     except ImportError as error:
         raise ImportError(
-            "delaunay_dag needs scipy; install it with: pip install 'kc-toolkit[generators]'"
+            "delaunay_dag needs scipy; run pip install '.[generators]' in kc's clone"
         ) from error
 
 

@@ -73,5 +73,5 @@ def test_bad_arguments(call, word):
 
 def test_without_scipy(monkeypatch):
     monkeypatch.setitem(sys.modules, "scipy.spatial", None)
-    with pytest.raises(ImportError, match=r"kc-toolkit\[generators\]"):
+    with pytest.raises(ImportError, match=r"\.\[generators\]"):
         delaunay_dag(9, 0.5)
