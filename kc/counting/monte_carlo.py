@@ -42,4 +42,6 @@ def solve(job: Job) -> Result:
 
 
 def least_work(job: Job, hits: int) -> Decimal:
-    return WIDE.divide(Decimal(hits * job.worlds.batch_price / LANES), job.bounds[1])
+    work = Decimal(hits * job.worlds.batch_price / LANES)
+    job.watch.check()  # On a large network, that and the bounds each take a while.
+    return WIDE.divide(work, job.bounds[1])
