@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import argparse
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import kc
-from kc.cli import arguments, subject
+from kc.cli import arguments, reduce, subject
 from kc.cli.evidence import evidence_of
 from kc.errors import unknown_name
 from kc.planner.forms import FORMS
@@ -16,6 +16,7 @@ from kc.planner.forms import FORMS
 SUMMARY = "draw a graph, circuit, automaton, vtree or reduction, or write the explorer"
 
 _PASSED = ("form", "only", "probabilities", "importance", "hide_false", "bits", "gadgets", "seed")
+_NOT_FOR_FORMULAS = (*subject._QUERY_FLAGS, "length", "rpq-file", "pattern-file", "vertex-failure")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,28 +58,45 @@ def run(options: argparse.Namespace) -> None:
     if options.output is not None:
         kind_of(options.output)
         _spare_the_input(options)
-    thing, query, length = subject.read(options, whole=False)
     chosen = {name: getattr(options, name) for name in _PASSED}
     if options.max_nodes is not None:
         chosen["max_nodes"] = options.max_nodes
-    if length is not None:
-        thing = kc.compile(thing, length=length, **_limits(options))
-    if options.bits:
-        thing, query = _with_bits(thing, query, options), None
-    named = thing
-    if options.reduction is not None:
-        if query is not None:
-            raise kc.InputError("--reduction makes its own query")
-        thing = kc.reductions.reduce(thing, options.reduction, time_limit=options.watch.time_left)
-        named = thing.formula
-    if options.world is not None:
-        chosen["world"] = _named(options.world, named)
-    if options.highlight:
-        chosen["highlight"] = _named(options.highlight, named)
+    thing, query = _subject(options) if options.reduction is None else (_reduction(options), None)
+    is_compiled = isinstance(thing, kc.Circuit) or query is not None
+    if is_compiled and options.form == "nfa" and options.only in (None, "circuit"):
+        # Made here, since --world then names its symbols.
+        thing, query = kc.compile(thing, query, "nfa", **_limits(options)), None
+        chosen["only"] = None
+    for name in ("world", "highlight"):
+        if (words := getattr(options, name)) is not None:
+            chosen[name] = _named(words, thing, name)
 
     picture = kc.draw(thing, query, options.output, **chosen, **_limits(options))
     if options.output is None:
         print(picture.dot, end="")
+
+
+def _subject(options: argparse.Namespace) -> tuple[Any, Any]:
+    thing, query, length = subject.read(options, whole=options.bits)
+    if length is not None:
+        thing = kc.compile(thing, length=length, **_limits(options))
+    if options.bits:
+        _refuse(options, ["form", "only"], "--bits")
+        return _with_bits(thing, query, options), None
+    return thing, query
+
+
+def _reduction(options: argparse.Namespace) -> Any:
+    _refuse(options, _NOT_FOR_FORMULAS, "--reduction")
+    limits = _limits(options)
+    del limits["progress"]
+    return kc.reductions.reduce(reduce._read(options), options.reduction, **limits)
+
+
+def _refuse(options: argparse.Namespace, flags: Iterable[str], other: str) -> None:
+    for flag in flags:
+        if getattr(options, flag.replace("-", "_")) is not None:
+            raise kc.InputError(f"--{flag} does not go with {other}")
 
 
 def _limits(options: argparse.Namespace) -> dict[str, Any]:
@@ -101,9 +119,16 @@ def _with_bits(thing: Any, query: Any, options: argparse.Namespace) -> kc.NOBDD:
     )
 
 
-def _named(words: list[str], thing: Any) -> list[Hashable]:
-    if not isinstance(thing, kc.NFA):
-        return [name for name, is_true in (evidence_of(words, thing) or {}).items() if is_true]
+def _named(words: list[str], thing: Any, option: str) -> list[Hashable]:
+    if isinstance(thing, kc.reductions.Reduction):
+        thing = thing.formula
+    if isinstance(thing, kc.Graph | kc.Circuit):
+        values = evidence_of(words, thing) or {}
+        if option == "highlight" and not all(values.values()):
+            raise kc.InputError("--highlight takes names, with no truth values")
+        return [name for name, is_true in values.items() if is_true]
+    if not isinstance(thing, kc.NFA) or option != "world":
+        return [*words]  # kc.draw says that the option does not apply.
     symbols = {str(symbol): symbol for symbol in thing.alphabet}
     for word in words:
         if word not in symbols:

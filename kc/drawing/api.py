@@ -63,7 +63,7 @@ def draw(
         only: For a graph and a query, just the ``"graph"``, the ``"circuit"`` or the ``"query"``.
         world: The edges that are present, or the true variables; its match and its accepting path
             are marked. For an automaton, a word; for a reduction, the formula's true variables.
-        highlight: Edges or variables to mark, such as a cut.
+        highlight: Edges or variables to mark; or a cut, or a match.
         probabilities: Write in each node the probability that it is true.
         importance: Shade the edges by their importance, computed here or by :func:`kc.marginals`.
         hide_false: Leave out a diagram's 0-sink, and all that leads only there.
@@ -84,6 +84,7 @@ def draw(
         max_nodes=check_whole("max_nodes", max_nodes, 2),
         seed=make_settings(seed=seed).seed,
         watch=make_watch(time_limit, memory_limit, progress),
+        progress=bool(progress),
         form=_one_of("form", form, FORMS),
         only=_one_of("panel", only, PANELS),
         gadgets=_one_of("kind of gadget", gadgets, GADGETS),

@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
 
+import numpy as np
+
 from kc.automata.nfa import EMPTY, NFA
 from kc.drawing.excerpts import neighbourhood
 from kc.drawing.graphs import MOST_NAMED_VERTICES, layout_of, mark_open_ends
 from kc.drawing.names import counted, texts_of, visible
 from kc.drawing.panel import DOT_ONLY, MARKED_LINE, MARKED_NODE, Panel
+
+# In one arrow's label, and in all of them. More would bury the states.
+_LONGEST, _MOST_CHARACTERS = 40, 1500
 
 
 def automaton_panel(
@@ -16,7 +21,10 @@ def automaton_panel(
 ) -> Panel:
     """Draw one arrow for all the moves between two states; ``spell`` words their symbols."""
     states, alphabet, moves = nfa.states, nfa.alphabet, nfa._moves
-    part = neighbourhood(len(states), moves[:, 0], moves[:, 2], nfa._initial, max_nodes)
+    # An arrow is drawn with all its symbols, or not at all.
+    pairs, arrow_of = np.unique(moves[:, 0] * len(states) + moves[:, 2], return_inverse=True)
+    tails, heads = np.divmod(pairs, len(states))
+    part = neighbourhood(len(states), tails, heads, nfa._initial, max_nodes)
     sizes = f"{counted(len(states), 'state')}, {counted(len(moves), 'transition')}"
     panel = Panel([f"NFA: {sizes}"], layout_of(part))
     texts, final = texts_of(states[s] for s in part.vertices), set(nfa._final)
@@ -29,15 +37,20 @@ def automaton_panel(
         panel.edge(f"entry{state}", f"start{state}", f"q{state}", {"len": 0.5})
 
     arrows: dict[tuple[int, int], list[Hashable]] = {}
-    for source, code, target in sorted(moves[part.edges].tolist()):
+    for source, code, target in sorted(moves[np.isin(arrow_of, part.edges)].tolist()):
         arrows.setdefault((source, target), []).append(None if code == EMPTY else alphabet[code])
     # The text "ε" may be a symbol too, and is then put in quotes.
     symbols = texts_of([_EPSILON, *(x for listed in arrows.values() for x in listed)])
     symbols[None] = symbols[_EPSILON]
-    for (source, target), listed in arrows.items():
-        text = spell(listed) if spell else ", ".join(map(symbols.__getitem__, listed))
-        style = {"label": f" {visible(text, 40)} ", "fontsize": 12}
-        panel.edge(f"a{source}_{target}", f"q{source}", f"q{target}", style, text)
+    words = {
+        ends: spell(listed) if spell else ", ".join(map(symbols.__getitem__, listed))
+        for ends, listed in arrows.items()
+    }
+    is_labelled = sum(min(len(text), _LONGEST) for text in words.values()) <= _MOST_CHARACTERS
+    for (source, target), text in words.items():
+        style = {"label": f" {visible(text, _LONGEST)} ", "fontsize": 12} if is_labelled else {}
+        panel.edge(f"a{source}_{target}", f"q{source}", f"q{target}", style, visible(text, 400))
+    panel.caption += ["the symbols are left to the SVG's tooltips"] * (not is_labelled)
     mark_open_ends(panel, part, "q")
     return panel
 

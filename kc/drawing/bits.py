@@ -13,6 +13,7 @@ from kc.drawing.names import is_bit, visible
 from kc.drawing.palette import BLUE, GREEN, GREY, tint
 from kc.errors import NotApplicableError, quoted
 
+_WANTED = "the option bits takes a diagram from kc.comparator or kc.unweighted"
 # How the bits read so far compare with the bound's.
 _STATES = {
     "<": (tint(GREEN, 0.4), "Already below the bound, so the other bits are free."),
@@ -31,7 +32,7 @@ def show_bits(drawn: DrawnCircuit) -> None:
     assert isinstance(diagram, NOBDD)
     body, is_plain = diagram._body, not has_gadgets(diagram)
     if not (verdict := diagram.is_complete()):
-        raise NotApplicableError(f"a comparator is a complete diagram, but {verdict.reason}")
+        raise NotApplicableError(f"{_WANTED}, which is complete; here {verdict.reason}")
     later = _later_bits(diagram, is_plain=is_plain)
     passing = _passing(body, later)
 
@@ -50,7 +51,7 @@ def show_bits(drawn: DrawnCircuit) -> None:
     bound = passing[body.root]
     if is_plain:
         if not diagram.is_equivalent(comparator(diagram.order, bound)):
-            raise NotApplicableError("bits= takes a diagram from kc.comparator or kc.unweighted")
+            raise NotApplicableError(_WANTED)
         panel.caption.append(visible(f"is the number below {quoted(bound)} = {bound:b}₂ ?", 80))
     else:
         panel.caption.append("an edge marked < n lets n values of the bits through")

@@ -18,6 +18,7 @@ from kc.drawing.panel import (
     FADED_NODE,
     MARKED_LINE,
     MARKED_NODE,
+    NOTED_LINE,
     Panel,
     Style,
 )
@@ -72,8 +73,17 @@ class DrawnCircuit:
             if shade := overlay.shades.get(variable):
                 self.panel.restyle(key, shade.fill)
                 self.panel.hints[key] += f"\nThe variable's importance is {shade.text}."
-            if variable in overlay.marked:
+
+    def mark(self, variables: frozenset[int]) -> None:
+        for key, node in self.node_of.items():
+            if self.variable_at.get(node) in variables:
                 self.panel.restyle(key, MARKED_NODE)
+
+    def outline(self, variables: frozenset[int]) -> None:
+        """Highlight variables, and leave the fill to show a world."""
+        for key, node in self.node_of.items():
+            if self.variable_at.get(node) in variables:
+                self.panel.restyle(key, NOTED_LINE)
 
     def show_probabilities(self, seed: int | None, watch: Watch) -> None:
         texts = node_probabilities(self.circuit, set(self.node_of.values()), seed, watch)

@@ -43,13 +43,20 @@ def neighbourhood(
     room = excerpt_size(max_nodes)
     is_in = np.zeros(count, np.bool_)
     is_in[(list(starts) or tails[:1].tolist() or [0])[:room]] = True
+    entries: list[int] = []  # The edge by which each vertex was found.
     while (free := room - int(is_in.sum())) > 0:
         crossing = np.flatnonzero(is_in[tails] != is_in[heads])[: EDGES_PER_NODE * room]
         if not len(crossing):
             break
         outer = np.where(is_in[tails[crossing]], heads[crossing], tails[crossing])
-        is_in[list(dict.fromkeys(outer.tolist()))[:free]] = True
-    edges = np.flatnonzero(is_in[tails] & is_in[heads])[: EDGES_PER_NODE * room]
+        firsts = np.sort(np.unique(outer, return_index=True)[1])[:free]
+        is_in[outer[firsts]] = True
+        entries += crossing[firsts].tolist()
+    inner = np.flatnonzero(is_in[tails] & is_in[heads])
+    # The entries come first, or a dense part would leave most vertices with no edge.
+    edges = np.sort(
+        inner[np.argsort(~np.isin(inner, entries), kind="stable")[: EDGES_PER_NODE * room]]
+    )
     is_open = np.zeros(count, np.bool_)
     for ends in (tails, heads):
         is_open[np.delete(ends, edges)] = True

@@ -95,7 +95,9 @@ function estimateText() {
   // Wilson's interval stays honest when there are few hits, or none.
   const z2 = 1.96 ** 2, middle = (hits + z2 / 2) / (n + z2);
   const half = Math.sqrt(z2 * ((hits * (n - hits)) / n + z2 / 4)) / (n + z2);
-  const short = (x) => Number(x.toPrecision(3));
+  // Near 1, it is the gap that has the digits worth keeping.
+  const short = (x) =>
+    Number(x > 0.99 ? (1 - (1 - x).toPrecision(2)).toFixed(12) : x.toPrecision(3));
   const [low, high] = [hits ? middle - half : 0, hits < n ? middle + half : 1].map(short);
   const count = `${hits.toLocaleString("en")} of ${n.toLocaleString("en")}`;
   return `${count} = ${short(hits / n)} (95%: ${low} to ${high})`;
@@ -171,7 +173,7 @@ function makeSwitch(name, variable) {
   } else {
     shape = byId("graph").appendChild(document.createElement("button"));
     shape.textContent = name;
-    shape.setAttribute("aria-label", `${name}: probability ${chances[variable]}`);
+    shape.setAttribute("aria-label", `${name}: probability ${data.chanceTexts[variable]}`);
   }
   shape.setAttribute("role", "switch");
   shape.dataset.variable = variable;

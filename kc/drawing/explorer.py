@@ -11,13 +11,13 @@ import numpy as np
 from kc.circuits.gates import AND, LITERAL, Gates
 from kc.circuits.nodes import FALSE, NO_VARIABLE, TRUE, Nodes
 from kc.drawing.drawn import DrawnCircuit
-from kc.drawing.names import texts_of
+from kc.drawing.names import chance_text, texts_of
 from kc.drawing.pages import page
 from kc.drawing.panel import Panel
 from kc.drawing.render import svg_of
 from kc.errors import LimitError
 from kc.graphs.arrays import Bools
-from kc.result import Result
+from kc.result import Result, interval_text
 
 # The page holds the whole circuit, though it may show only the top. This is some 10 MB.
 _MOST_WIRES, _MOST_SWITCHES = 10**6, 2000
@@ -51,7 +51,10 @@ def explorer_page(
     drawn: DrawnCircuit,
     world: Bools | None,
     answer: Callable[[], Result],
+    *,
+    is_query: bool,
 ) -> str:
+    """Only a query has matches: a circuit on a graph's edges need not even be monotone."""
     variables = drawn.circuit._variables
     if drawn.body.size > _MOST_WIRES or len(variables) > _MOST_SWITCHES:
         raise LimitError(
@@ -65,17 +68,27 @@ def explorer_page(
         "names": list(texts.values()),
         "chances": [float(p) for p in variables.probabilities],
         "world": [1] * len(variables) if world is None else world.astype(int).tolist(),
-        "isQuery": variables.source is not variables.names,
+        "isQuery": is_query,
+        "chanceTexts": [chance_text(p, 6) for p in variables.probabilities],
         "shapes": drawn.node_of | {f"n{n}": n for n in drawn.shown if f"n{n}" in drawn.panel.nodes},
     }
     body = _BODY.format(
         title=escape(title),
-        answer=escape(str(answer())),
-        switches="The edges" if data["isQuery"] else "The variables",
+        answer=escape(_answer_text(answer)),
+        switches="The edges" if is_query else "The variables",
         graph="" if graph is None else svg_of(graph.dot, graph.hints),
         circuit=svg_of(drawn.panel.dot, drawn.panel.hints),
     )
     return page(title, body, data)
+
+
+def _answer_text(answer: Callable[[], Result]) -> str:
+    """The switches and the random worlds work without it."""
+    try:
+        return str(answer())
+    except LimitError as error:
+        known = f"; certainly in {interval_text(error.bounds)}" if error.bounds else ""
+        return f"Not found within the limits{known}"
 
 
 def _circuit_data(body: Nodes | Gates) -> dict[str, Any]:

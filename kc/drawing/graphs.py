@@ -12,8 +12,8 @@ from kc.drawing.excerpts import Excerpt, neighbourhood, span
 from kc.drawing.lettering import place_names
 from kc.drawing.names import chance_text, counted, texts_of
 from kc.drawing.overlays import Overlay
-from kc.drawing.palette import BLUE, GREY, INK, tint
-from kc.drawing.panel import DOT_ONLY, FADED_LINE, MARKED_LINE, Panel, Style
+from kc.drawing.palette import ACCENT, BLUE, GREY, INK, PURPLE, tint
+from kc.drawing.panel import DOT_ONLY, FADED_LINE, MARKED_LINE, NOTED_LINE, Panel, Style
 from kc.errors import InputError, quoted
 from kc.graphs.edges import NO_LABEL, Edge
 from kc.graphs.graph import Graph, edges_of, probabilities_of
@@ -23,7 +23,7 @@ Positions = Mapping[Any, Sequence[float]]
 TERMINAL: Style = {"fillcolor": tint(BLUE, 0.22), "color": BLUE, "penwidth": 2}
 # Past these, names and numbers would hide the shape, and are left to the tooltips.
 MOST_NAMED_VERTICES, MOST_LABELLED_EDGES = 60, 40
-_MOST_LAYERED_SPAN = 500
+_MOST_LAYERED_SPAN, _MOST_ABREAST = 500, 16
 _EDGE_POINTS, _BARE_EDGE_POINTS, _MOST_POINTS = 85.0, 40.0, 1100.0
 
 
@@ -39,7 +39,9 @@ def graph_panel(
     """Draw vertex i as ``vi``, and edge i as ``ei``."""
     tails, heads, *_ = edges_of(graph)
     vertices = graph.vertices
-    part = neighbourhood(len(vertices), tails, heads, terminals[:1], max_nodes)
+    marks = overlay.marked | overlay.noted
+    starts = terminals[:1] or [int(tails[e]) for e in sorted(marks)[:1]]
+    part = neighbourhood(len(vertices), tails, heads, starts, max_nodes)
     sizes = f"{counted(len(vertices), 'vertex', 'vertices')}, {counted(len(tails), 'edge')}"
     panel = Panel([f"graph: {sizes}"], layout_of(part, directed=graph.directed, upright=upright))
     texts = texts_of(vertices[v] for v in part.vertices)
@@ -52,6 +54,8 @@ def graph_panel(
         panel.node(f"v{v}", text, style | (TERMINAL if v in terminals else {}), text)
     _add_edges(panel, graph, part, overlay)
     mark_open_ends(panel, part, "v")
+    if unseen := len(marks.difference(part.edges)):
+        panel.caption.append(f"{counted(unseen, 'marked edge')} not shown")
     if positions is not None:
         _pin(panel, {f"v{v}": _point(positions, vertices[v]) for v in part.vertices})
     return panel
@@ -59,6 +63,9 @@ def graph_panel(
 
 def layout_of(part: Excerpt, *, directed: bool = True, upright: bool = False) -> Style:
     if directed and span(part.arcs) <= _MOST_LAYERED_SPAN:
+        # The neighbours of a hub would make one very long row.
+        degrees = Counter(end for arc in set(part.arcs) for end in arc)
+        upright = upright and max(degrees.values(), default=0) <= _MOST_ABREAST
         # An upright graph stands beside a circuit, which is taller, so it can spread out.
         room = 0.7 if upright and len(part.vertices) <= 12 else 0.35
         return {"rankdir": "TB" if upright else "LR", "nodesep": room, "ranksep": room}
@@ -97,10 +104,14 @@ def _add_edges(panel: Panel, graph: Graph, part: Excerpt, overlay: Overlay) -> N
         if shade := overlay.shades.get(e):
             style |= shade.line
             number, hint = shade.text, f"{hint}, importance {shade.text}"
+        elif overlay.shades:  # Its probability would be read as its importance.
+            number, hint = "?", f"{hint}, importance unknown"
         if overlay.world is not None and not overlay.world[e]:
             style |= FADED_LINE | {"style": "dashed"}
         if e in overlay.marked:
-            style |= MARKED_LINE
+            style |= MARKED_LINE | ({"color": f"{ACCENT}:{PURPLE}"} if e in overlay.noted else {})
+        elif e in overlay.noted:
+            style |= NOTED_LINE
         if is_labelled and (words := ": ".join(filter(None, (labels[name.label], number)))):
             style["label"] = f" {words} "
         panel.edge(f"e{e}", f"v{tails[e]}", f"v{heads[e]}", style, hint)
@@ -124,7 +135,7 @@ def _point(positions: Positions, vertex: Hashable) -> tuple[float, float]:
         x, y = map(float, positions[vertex])
     except (TypeError, ValueError, OverflowError):
         x = y = math.nan
-    if not math.isfinite(x + y):
+    if isinstance(positions[vertex], str) or not (math.isfinite(x) and math.isfinite(y)):
         raise InputError(
             f"the position of {quoted(vertex)} must be two numbers, not {quoted(positions[vertex])}"
         )
@@ -135,6 +146,9 @@ def _pin(panel: Panel, points: dict[str, tuple[float, float]]) -> None:
     """Scale the points so that a typical edge has room for its label."""
     if not points:
         return
+    # Otherwise the extent, or the scale, could overflow.
+    unit = max(abs(x) for point in points.values() for x in point) or 1.0
+    points = {key: (x / unit, y / unit) for key, (x, y) in points.items()}
     xs, ys = zip(*points.values(), strict=True)
     extent = max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0
     lengths = [math.dist(points[tail], points[head]) for tail, head, _ in panel.edges.values()]

@@ -12,7 +12,7 @@ from kc.errors import InputError
 from kc.limits import Watch
 from kc.planner.marginals import Marginals
 
-_GENERAL = ("max_nodes", "seed", "watch")
+_GENERAL = ("max_nodes", "seed", "watch", "progress")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +22,7 @@ class Options:
     max_nodes: int = DEFAULT_MAX_NODES
     seed: int | None = None
     watch: Watch = field(default_factory=Watch)
+    progress: bool = False
     form: str | None = None
     only: str | None = None
     gadgets: str | None = None
@@ -43,3 +44,7 @@ class Options:
     @property
     def limits(self) -> dict[str, Any]:
         return {"time_limit": self.watch.time_left, "memory_limit": self.watch.memory_limit}
+
+    @property
+    def counting(self) -> dict[str, Any]:
+        return self.limits | {"seed": self.seed, "progress": self.progress}

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import localcontext
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,11 +22,15 @@ from kc.drawing.panel import Style
 from kc.errors import InputError, quoted
 from kc.graphs.arrays import Bools
 from kc.graphs.graph import Graph
-from kc.limits import Watch
+from kc.limits import Watch, within_limits
+from kc.networks.cuts.ranking import Cut
 from kc.planner.api import probability
 from kc.planner.folds import Assignment
 from kc.planner.marginals import Marginals
-from kc.result import WIDE, number_text, to_decimal
+from kc.planner.matching import Match
+from kc.result import WIDE, Result, number_text, to_decimal
+
+_NEARLY_ONE = 1 - 1e-9
 
 
 class Shade(NamedTuple):
@@ -48,6 +53,11 @@ class Overlay:
     world: Bools | None = None
     marked: frozenset[int] = frozenset()
     shades: dict[int, Shade] = field(default_factory=dict)
+    noted: frozenset[int] = frozenset()
+
+    def aside(self) -> Overlay:
+        """Give the highlight another colour, so that it is not taken for a match or a proof."""
+        return replace(self, marked=frozenset(), noted=self.noted | self.marked)
 
 
 class Proof(NamedTuple):
@@ -60,11 +70,13 @@ class Proof(NamedTuple):
 
 
 def read_world(variables: Variables, world: Any) -> Bools:
-    """Take a valuation, a subgraph, or an assignment whose other variables are false."""
+    """Take a valuation, a subgraph, or a match or an assignment whose other variables are false."""
     if isinstance(world, Graph):
         world = _edges_within(world, variables)
     elif isinstance(world, Assignment):
         world = world.true
+    elif isinstance(world, Match):
+        world = world.edges
     return variables.read(world, np.arange(len(variables)))
 
 
@@ -81,6 +93,10 @@ def _edges_within(subgraph: Graph, variables: Variables) -> Collection[Any]:
 
 
 def read_marks(variables: Variables, names: Any) -> frozenset[int]:
+    if isinstance(names, Cut | Match):
+        names = names.edges
+    if isinstance(names, Mapping):
+        return frozenset(v for v, is_true in variables.read_partial(names).items() if is_true)
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise InputError(f"highlight takes a list of edges or variables, not {quoted(names)}")
     return frozenset(map(variables.number, names))
@@ -147,14 +163,21 @@ def node_probabilities(
                 gates = body.gates
                 rows = gates.kinds.tolist(), gates.literals.tolist(), gates.children_of
                 below = NNF._of(variables, Gates.of(*rows, node))
-            result = probability(
-                below,
-                seed=seed,
-                time_limit=watch.time_left,
-                memory_limit=watch.memory_limit,
-                progress=False,
-            )
-            is_exact = result.guarantee == "exact"
-            texts[node] = chance_text(result.value) if is_exact else f"≈{result:.2g}"
+            texts[node] = _probability_text(below, seed, watch)
             tick(1)
     return texts
+
+
+def _probability_text(circuit: AnyCircuit, seed: int | None, watch: Watch) -> str:
+    def ask(**options: Any) -> Result:
+        limits: dict[str, Any] = {"time_limit": watch.time_left, "memory_limit": watch.memory_limit}
+        return probability(circuit, seed=seed, progress=False, **limits, **options)
+
+    result = ask()
+    if result.guarantee != "exact":
+        return f"≈{result:.2g}"
+    if result.value < _NEARLY_ONE:
+        return chance_text(result.value)
+    # Rounding has taken the digits of the gap to 1, and perhaps all of it.
+    failure = within_limits(lambda: ask(failure=True, method="exact"))
+    return "≈1" if failure is None else chance_text(1 - Fraction(failure.value))

@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from kc.drawing.names import left_to_right
-from kc.drawing.palette import ACCENT, FAINT, GREY, INK, PAPER, tint
+from kc.drawing.palette import ACCENT, FAINT, GREY, INK, PAPER, PURPLE, tint
 
 Style = dict[str, Any]
 
-# A match, an accepting path or a run; and what a world leaves out.
+# A match, an accepting path or a run; a highlight beside those; and what a world leaves out.
 MARKED_LINE: Style = {"color": ACCENT, "penwidth": 3.2}
 MARKED_NODE: Style = {"color": ACCENT, "penwidth": 2.4, "fillcolor": tint(ACCENT, 0.16)}
+NOTED_LINE: Style = {"color": PURPLE, "penwidth": 3.2}
 FADED_LINE: Style = {"color": FAINT, "penwidth": 1}
 FADED_NODE: Style = {"color": FAINT, "fontcolor": GREY, "fillcolor": PAPER}
 BARE_TEXT: Style = {"shape": "plaintext", "style": "", "width": 0, "height": 0, "margin": 0.04}

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 
+from kc.builders.provenance import check_graph
 from kc.circuits.formulas import CNF
 from kc.circuits.variables import Variables
 from kc.drawing.graphs import graph_panel
@@ -15,8 +16,10 @@ from kc.drawing.overlays import Overlay, read_world
 from kc.drawing.palette import INK, series, tint
 from kc.drawing.panel import BARE_TEXT, DOT_ONLY, Panel, Style
 from kc.drawing.queries import query_panel, terminals_of
+from kc.errors import InputError, quoted
 from kc.graphs.graph import probabilities_of
 from kc.limits import Watch
+from kc.queries.paths import Query
 from kc.queries.rpq import RPQ
 from kc.reductions.formulas import pairs_of
 from kc.reductions.reduction import Reduction
@@ -26,8 +29,14 @@ _MOST_KEYS = 10
 
 
 def reduction_panels(
-    reduction: Reduction, max_nodes: int, by: str, assignment: Any, watch: Watch
+    reduction: Reduction, max_nodes: int, gadgets: str | None, assignment: Any, watch: Watch
 ) -> list[Panel]:
+    _check(reduction)
+    if gadgets and assignment is not None:
+        raise InputError("the option gadgets does not apply with a world, whose match is coloured")
+    if gadgets and (reduction._stages is None or not isinstance(reduction.source, CNF)):
+        raise InputError("the option gadgets applies only to what kc.reductions.reduce makes")
+    by = gadgets or GADGETS[0]
     graph, names = reduction.graph, reduction._variables.names
     overlay, outcome = (
         (Overlay(), "") if assignment is None else _traced(reduction, assignment, watch)
@@ -43,7 +52,9 @@ def reduction_panels(
 
     edge_of = {v: e for v, e in enumerate(reduction._numbers.tolist()) if f"e{e}" in lower.edges}
     texts = texts_of(names[v] for v in edge_of)
-    if len(edge_of) < len(lower.edges):  # Otherwise the variables are just the edges.
+    if len(edge_of) < len(lower.edges) or any(
+        names[v] != reduction.edges[names[v]] for v in edge_of
+    ):  # Otherwise the variables are just the edges.
         for variable, edge in edge_of.items():
             symbol = reduction.edges[names[variable]][2:3]
             words = [visible(str(x)) for x in symbol if x is not None]
@@ -52,7 +63,10 @@ def reduction_panels(
             lower.restyle(f"e{edge}", label | look)
             lower.hints[f"e{edge}"] += f"; the variable {texts[names[variable]]}"
         if not outcome:
-            lower.caption.append("a thick edge is a variable, and the others are certain")
+            # They need not be, in a gadget of the user's own.
+            are_certain = (np.delete(probabilities_of(graph), reduction._numbers) == 1).all()
+            others = ", and the others are certain" if are_certain else ""
+            lower.caption.append(f"a thick edge is a variable{others}")
     stages = reduction._stages
     if stages:
         _typeset(upper)
@@ -75,6 +89,15 @@ def reduction_panels(
             clause = int(np.searchsorted(stages.ends, int(key[1:]), side="right")) - 1
             upper.restyle(key, _line(clause) if clause >= 0 else {})
     return [_legend(keys, by), upper, lower]
+
+
+def _check(reduction: Reduction) -> None:
+    """A user's own reduction is checked only when it is used."""
+    check_graph(reduction.graph)
+    if not isinstance(reduction.query, Query):
+        raise InputError(f"a reduction needs a query, not {quoted(reduction.query)}")
+    if not isinstance(reduction.edges, Mapping):
+        raise InputError(f"a reduction's edges must be a dict, not {quoted(reduction.edges)}")
 
 
 def _typeset(panel: Panel) -> None:

@@ -25,7 +25,7 @@ from kc.drawing.overlays import Overlay, proof_of, read_marks, read_world, shade
 from kc.drawing.panel import Panel
 from kc.drawing.picture import Picture
 from kc.drawing.queries import query_panel, query_text, terminals_of
-from kc.drawing.reductions import GADGETS, reduction_panels
+from kc.drawing.reductions import reduction_panels
 from kc.errors import InputError, NotApplicableError, quoted
 from kc.graphs.graph import Graph
 from kc.planner.api import probability
@@ -56,8 +56,9 @@ def picture_of(subject: Any, query: Query | None, options: Options) -> Picture:
         return _of_graph(subject.graph, subject.query, options)
     if isinstance(subject, Reduction):
         options.allow({"world", "gadgets"}, "a reduction")
-        by = options.gadgets or GADGETS[0]
-        panels = reduction_panels(subject, options.max_nodes, by, options.world, options.watch)
+        panels = reduction_panels(
+            subject, options.max_nodes, options.gadgets, options.world, options.watch
+        )
         return Picture(panels, stacked=True)
     if isinstance(subject, Vtree):
         options.allow((), "a vtree")
@@ -77,9 +78,10 @@ def _of_question(graph: Graph, query: Query, options: Options) -> Picture:
     if only == "graph":
         return _of_graph(graph, query, options)
     circuit = FORMS[form](circuit_of(graph, query, None, options.watch, form), options.watch)
-    if only == "circuit" or isinstance(circuit, NFA):
+    if isinstance(circuit, NFA):
         return _of_compiled(circuit, replace(options, form=None))
-    return _of_circuit(circuit, options, (graph, query))
+    question = None if only == "circuit" else (graph, query)
+    return _of_circuit(circuit, options, question, is_query=True)
 
 
 def _of_graph(graph: Graph, query: Query | None, options: Options) -> Picture:
@@ -99,7 +101,11 @@ def _of_compiled(thing: AnyCircuit | NFA, options: Options) -> Picture:
 
 
 def _of_circuit(
-    circuit: AnyCircuit, options: Options, question: tuple[Graph, Query] | None = None
+    circuit: AnyCircuit,
+    options: Options,
+    question: tuple[Graph, Query] | None = None,
+    *,
+    is_query: bool = False,
 ) -> Picture:
     allowed = _OF_DIAGRAMS if isinstance(circuit, NOBDD) else _OF_GATES
     options.allow(allowed | _OF_GRAPHS if question else allowed, f"this {type(circuit).__name__}")
@@ -109,10 +115,14 @@ def _of_circuit(
     overlay = _overlay(subject, query, options)
     drawn = _drawn(circuit, overlay, options)
     bare = replace(drawn, panel=drawn.panel.copy())  # The explorer lays its own worlds over it.
+    bare.outline(overlay.marked)
     witness = None
-    if overlay.world is not None:
+    if overlay.world is None:
+        drawn.mark(overlay.marked)
+    else:
         proof = proof_of(drawn.body, overlay.world)
         drawn.show_world(overlay.world, proof)
+        drawn.outline(overlay.marked)
         witness = sorted(proof.true_variables)
 
     panels = [drawn.panel]
@@ -122,15 +132,19 @@ def _of_circuit(
         undirected = circuit._variables.undirected
         panels.append(vtree_panel(circuit.vtree, options.max_nodes, undirected=undirected))
 
+    counting = options.counting  # Read now, so that the clock stops until the page is asked for.
+
     def answer() -> Result:
-        return probability(subject, query, seed=options.seed, **options.limits)
+        return probability(subject, query, **counting)
 
     def explorer() -> str:
         _refuse_hidden(circuit)
         graph = None
         if question:
-            graph = _graph_panel(*question, replace(overlay, world=None), options, upright=True)
-        return explorer_page(panels[0].caption[0], graph, bare, overlay.world, answer)
+            still = replace(overlay.aside(), world=None)
+            graph = _graph_panel(*question, still, options, upright=True)
+        title = panels[0].caption[0]
+        return explorer_page(title, graph, bare, overlay.world, answer, is_query=is_query)
 
     return Picture(panels, explorer=explorer)
 
@@ -163,7 +177,7 @@ def _overlay(subject: Graph | AnyCircuit, query: Query | None, options: Options)
     variables = Variables.of_graph(subject) if isinstance(subject, Graph) else subject._variables
     table = options.importance
     if table is True and (query is not None or isinstance(subject, Circuit)):
-        table = marginals(subject, query, seed=options.seed, **options.limits)
+        table = marginals(subject, query, **options.counting)
     if table is not False and not isinstance(table, Marginals):
         raise InputError("importance needs a query, or else the table from kc.marginals")
     return Overlay(
@@ -189,7 +203,7 @@ def _graph_panel(
         present = np.flatnonzero(overlay.world).tolist() if witness is None else witness
         found = match(graph, query, variables.names_of(present), **options.limits)
         marks = read_marks(variables, found.edges if found else ())
-        overlay = replace(overlay, marked=overlay.marked or marks)
+        overlay = replace(overlay.aside(), marked=marks)
         outcome = ["a match in this world" if found else "no match in this world"]
     panel = graph_panel(
         graph,

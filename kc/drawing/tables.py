@@ -91,7 +91,7 @@ def _result_rows(result: Result) -> list[tuple[str, str]]:
 def _draws(draws: Samples | Subgraphs) -> Table:
     shown = range(min(len(draws), _MOST_DRAWS))
     if shown and isinstance(draws[0], tuple):
-        heading, texts = "word", [" ".join(map(name_text, draws[at])) for at in shown]
+        heading, texts = "word", [" ".join(map(name_text, draws[at])) or "(empty)" for at in shown]
     else:
         undirected = isinstance(draws, Samples) and draws._variables.undirected
         names, heading = draws.variables, "what is true"

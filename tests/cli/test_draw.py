@@ -18,6 +18,7 @@ REACH = ("--reach", "depot", "clinic")
         ((LINKS, "--rpq", "rail+", "--only", "query"), "rail"),
         ((LINKS, "--path", "ferry", "--bits", "--max-nodes", 40), "bit 1"),
         ((TRIANGLE, "--probabilities"), "0.75"),
+        ((TRIANGLE, "--form", "nfa", "--world", 1, 1, 0), "it accepts 110"),
         ((TRIANGLE, "--reduction", "dwt-dwt", "--gadgets", "variable"), "variables:"),
         ((TRIANGLE, "--reduction", "1wp-all", "--world", 1), "the false clause 2 ∨ 3"),
     ],
@@ -34,6 +35,34 @@ def test_an_automaton_shows_a_run_or_its_words(run, tmp_path):
     assert "it accepts 110" in run("draw", file, "--world", 1, 1, 0)[1]
     assert "OBDD" in run("draw", file, "--length", 3)[1]
     assert "no symbol '2'" in run("draw", file, "--world", 2)[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "text"),
+    [
+        ((LINKS, "--bits"), "so it needs --reach"),
+        ((LINKS, *REACH, "--bits", "--form", "obdd"), "--form does not go with --bits"),
+        ((LINKS, *REACH, "--reduction", "rpq"), "--reach does not go with --reduction"),
+        ((TRIANGLE, "--reduction", "rpq", "--bits"), "bits does not apply to a reduction"),
+        ((TRIANGLE, "--highlight", "1=false"), "no truth values"),
+    ],
+)
+def test_flags_that_clash_are_named(run, arguments, text):
+    code, _, error = run("draw", *arguments)
+    assert code == 2
+    assert text in error
+
+
+def test_a_vtree_has_no_world(run, tmp_path):
+    kc.save(kc.Vtree([1, 2]), tmp_path / "pair.vtree")
+    assert (
+        "world does not apply to a vtree" in run("draw", tmp_path / "pair.vtree", "--world", 1)[2]
+    )
+
+
+def test_a_graph_of_clauses_needs_no_probabilities(run, write):
+    file = write("source,target\na,b\nb,c\n", "clauses.csv")
+    assert "a match in" in run("draw", file, "--reduction", "dwt-dwt", "--world", "b")[1]
 
 
 def test_it_writes_the_explorer(run, tmp_path):

@@ -142,3 +142,17 @@ def test_a_circuit_that_is_shown_in_part_is_evaluated_whole(visit):
 def test_a_huge_circuit_is_refused_with_a_way_out():
     with pytest.raises(kc.LimitError, match="an SVG or a PNG"):
         _ = kc.draw(grid(40, 0.5), corners(40)).html
+
+
+def test_a_circuit_on_edges_that_is_no_query_has_no_matches(visit):
+    page = visit(kc.draw(~kc.compile(BRIDGE, S_T)).html)
+    page.click("#none")
+    assert page.inner_text("#verdict") == "True"
+
+
+def test_no_number_is_rounded_to_0_or_1(visit):
+    [x] = kc.variables({"x": "1e-400"})
+    page = visit(kc.draw(x).html)
+    assert page.get_by_role("switch").get_attribute("aria-label") == "x: probability 1e-400"
+    text = page.evaluate("Object.assign(tally, { worlds: 10000, hits: 9999 }), estimateText()")
+    assert text == "9,999 of 10,000 = 0.9999 (95%: 0.99943 to 0.999982)"
