@@ -56,3 +56,10 @@ def test_a_point_at_a_limit_is_marked_and_has_no_value():
     curve, crosses = ax.lines
     assert np.isnan(curve.get_ydata()).all()
     assert (crosses.get_label(), list(crosses.get_xdata())) == ("limit reached", [0.5])
+
+
+@pytest.mark.parametrize("failure", [False, True])
+def test_a_query_that_never_matches_has_a_flat_curve(failure):
+    graph = kc.Graph.from_edges(EDGES, probability=0.5)
+    ax = kc.plots.reliability(graph, kc.Reach(3, 0), [0.1, 1], failure=failure, log=False)
+    assert list(ax.lines[0].get_ydata()) == [failure] * 2
