@@ -11,7 +11,7 @@ from kc.graphs.arrays import Floats, Ints
 from kc.graphs.schedule import TICK, Schedule
 
 # With a frontier this narrow on average, counting costs less than looking for a better order.
-_NARROW = 4
+_NARROW = 5
 # On this many steps the search takes seconds, and only the first two heuristics are tried.
 _LARGE = 200_000
 
