@@ -22,16 +22,20 @@ notebooks: $(VENV)/has-notebooks
 
 figures: $(VENV)/has-plots
 	$(BIN)/python figures/make.py
+	$(BIN)/python -m benchmarks.peers --plot-only
 
 bench: $(VENV)/has-bench
 	$(BIN)/python benchmarks/circuits.py
 	$(BIN)/python benchmarks/queries.py
 	$(BIN)/python benchmarks/reductions.py
+ifneq ($(wildcard $(CASES)),)
 	$(BIN)/python benchmarks/dags.py $(CASES)
 	$(BIN)/python benchmarks/reliability.py $(CASES)
+endif
 	$(BIN)/python benchmarks/path_sampling.py
 	$(BIN)/python benchmarks/popping.py
 	$(BIN)/python benchmarks/cuts.py
+	$(BIN)/python -m benchmarks.peers $(wildcard $(CASES))
 
 $(VENV)/has-kc: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
