@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, NoReturn, Self, TypeVar
 import numpy as np
 
 from kc.circuits import bdd, checks, sat
-from kc.circuits.clauses import Clauses
+from kc.circuits.clauses import Clauses, read_once_obdd
 from kc.circuits.gates import FORGOTTEN, SET_FALSE, SET_TRUE, Gates
 from kc.circuits.nodes import Nodes
 from kc.circuits.obdd import compile_obdd
@@ -246,11 +246,12 @@ class Circuit(Displayed, Generic[Body]):
             return compile_obdd(gates, count, watch, order=order, work=work)
         order = self._own_order()
         obdd: Nodes | None = gates.findings.get("obdd")
+        if obdd is None and isinstance(self._body, Clauses):
+            obdd = read_once_obdd(self._body, watch)
         # The same gates may have been compiled under another vtree, or none.
         if obdd is None or not (order is None or np.array_equal(order, obdd.order)):
-            obdd = gates.findings["obdd"] = compile_obdd(
-                gates, count, watch, order=order, work=work
-            )
+            obdd = compile_obdd(gates, count, watch, order=order, work=work)
+        gates.findings["obdd"] = obdd
         return obdd
 
     def _own_order(self) -> Ints | None:

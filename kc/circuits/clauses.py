@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from kc.circuits.gates import AND, FORGOTTEN, OR, SET_TRUE, GateBuilder, Gates, Table, variable_of
-from kc.circuits.nodes import FALSE, TRUE, NodeBuilder, Nodes
+from kc.circuits.nodes import FALSE, TRUE, NodeBuilder, Nodes, whole_order
 from kc.circuits.sat import definitions, gate_literals
 from kc.graphs.arrays import Ints, frozen, runs
 from kc.limits import Watch
@@ -105,6 +105,23 @@ class Clauses:
                     kept.setdefault(tuple(sorted(set(rest))), tuple(rest))
         rows = [()] if () in kept else list(kept.values())
         return Clauses.of(self.kind, count, rows, int(hides.sum()), watch)
+
+
+def read_once_obdd(formula: Clauses, watch: Watch) -> Nodes | None:
+    """If no variable is hidden or occurs twice, return the OBDD that has a node for each."""
+    order = np.abs(formula.literals) - 1
+    if formula.hidden or len(np.unique(order)) < len(order):
+        return None
+    # One true literal settles a clause, and one false literal a term.
+    is_cnf = formula.kind == AND
+    builder, later = NodeBuilder(watch), TRUE if is_cnf else FALSE
+    for row in reversed(formula.rows):
+        node = FALSE if is_cnf else TRUE
+        for literal in reversed(row):
+            low, high = (node, later) if (literal > 0) == is_cnf else (later, node)
+            node = builder.decision(variable_of(literal), low, high)
+        later = node
+    return builder.finish(later, whole_order(order, formula.count))
 
 
 def tseitin(gates: Gates, count: int, watch: Watch) -> Clauses:

@@ -1,11 +1,16 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import kc
 from kc.circuits import clauses
+from kc.circuits.clauses import read_once_obdd
 from kc.limits import Watch
 from tests.circuits.definitions import extensions, holds, subsets
+from tests.oracles import models
 from tests.strategies import dnnfs, nnfs
 
 
@@ -63,3 +68,13 @@ def test_multiplying_out_looks_at_the_clock_within_one_gate(monkeypatch):
     with pytest.raises(kc.LimitError):
         kc.compile(pairs, form="dnf")
     assert len(made) < 2**13
+
+
+@given(st.sampled_from([kc.CNF, kc.DNF]), st.permutations(range(1, 8)), st.data())
+def test_a_read_once_formula_has_the_obdd_that_dd_makes(kind, variables, data):
+    literals = (v * data.draw(st.sampled_from([1, -1])) for v in variables)
+    widths = data.draw(st.lists(st.integers(0, 3), max_size=3))
+    formula = kind([list(islice(literals, width)) for width in widths], 7)
+    obdd = kc.NOBDD._of(formula._variables, read_once_obdd(formula._body, Watch()))
+    assert models(obdd) == models(formula)
+    assert obdd.size == formula._obdd(Watch(), obdd._body.order).size

@@ -139,7 +139,7 @@ def test_the_time_limit_ends_the_child(apart):
 def test_a_child_that_dies_is_reported(apart, monkeypatch):
     monkeypatch.setattr(obdd, "__name__", "missing")
     with pytest.raises(kc.LimitError, match=r"dd stopped.*No module named 'missing'"):
-        kc.compile(kc.CNF([[1]]), form="obdd")
+        kc.compile(kc.CNF([[1, 2], [2, 3]]), form="obdd")
 
 
 def test_an_interrupted_job_leaves_nothing_of_dd_in_the_traceback():
