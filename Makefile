@@ -22,20 +22,21 @@ notebooks: $(VENV)/has-notebooks
 
 figures: $(VENV)/has-plots
 	$(BIN)/python figures/make.py
+	$(BIN)/python benchmarks/path_sampling.py --plot-only
 	$(BIN)/python -m benchmarks.peers --plot-only
 
-bench: $(VENV)/has-bench
-	$(BIN)/python benchmarks/circuits.py
-	$(BIN)/python benchmarks/queries.py
-	$(BIN)/python benchmarks/reductions.py
+BENCHMARKS := $(patsubst %,benchmarks/%.py,calibration scaling reading circuits queries reductions \
+	path_sampling popping cuts)
 ifneq ($(wildcard $(CASES)),)
-	$(BIN)/python benchmarks/dags.py $(CASES)
-	$(BIN)/python benchmarks/reliability.py $(CASES)
+BENCHMARKS += "benchmarks/dags.py $(CASES)" "benchmarks/reliability.py $(CASES)"
 endif
-	$(BIN)/python benchmarks/path_sampling.py
-	$(BIN)/python benchmarks/popping.py
-	$(BIN)/python benchmarks/cuts.py
-	$(BIN)/python -m benchmarks.peers $(wildcard $(CASES))
+BENCHMARKS += "-m benchmarks.peers $(wildcard $(CASES))"
+
+# One missed target must not hide the later figures.
+bench: $(VENV)/has-bench
+	@missed=0; for script in $(BENCHMARKS); do \
+		echo "== $$script"; $(BIN)/python $$script || missed=1; \
+	done; exit $$missed
 
 $(VENV)/has-kc: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

@@ -101,7 +101,7 @@ WORKS = {
     "`auto`, s-t": (10_000, 1, band, method("auto")),
     "`marginals`": (2000, 1, band, partial(kc.marginals, **SEEDED)),
     "`sample`": (2000, 1, band, partial(kc.sample, **SEEDED)),
-    "`most_probable_world`": (2000, 1, band, kc.most_probable_world),
+    "`most_probable_world`": (10_000, 1, band, kc.most_probable_world),
     "`monte-carlo`": (30_000, 1, partial(band, p="0.99"), method("monte-carlo")),
     "`karp-luby`": (10_000, 1, terms, method("karp-luby")),
     "`path-sampling`": (10**5, 1, rare_path, method("path-sampling")),

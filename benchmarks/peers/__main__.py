@@ -85,7 +85,7 @@ def parse_options():
     )
     add = parser.add_argument
     add("cases", type=Path, nargs="?", help="a folder of reference cases, beside the built-in ones")
-    add("--seconds", type=float, default=5, help="the cap on a run's time (%(default)s)")
+    add("--seconds", type=float, default=10, help="the cap on a run's time (%(default)s)")
     add("--mebibytes", type=float, default=4096, help="the cap on its memory (%(default)s)")
     add("--only", choices=("comparison", "targets"), help="targets alone use the last comparison")
     add("--plot-only", action="store_true", help="rebuild the page and figures; measure nothing")
