@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from contextlib import suppress
 from decimal import Decimal
 from typing import TYPE_CHECKING
@@ -114,6 +114,11 @@ def check_whole(name: str, value: object, least: int, most: float = math.inf) ->
     if whole > most:
         raise InputError(f"{name} must be at most {most:,}, not {quoted(value)}")
     return int(whole)
+
+
+def check_choice(kind: str, name: object, known: Collection[str]) -> None:
+    if not isinstance(name, str) or name not in known:
+        raise unknown_name(kind, name, known)
 
 
 def check_flag(name: str, value: object) -> bool:

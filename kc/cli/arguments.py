@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 from collections.abc import Collection, Iterable
 from typing import Any
 
@@ -83,6 +84,16 @@ def start(options: argparse.Namespace) -> None:
             parse_probability(options.probability)
         except InputError as error:
             raise InputError(f"--probability: {error}") from None
+
+
+def first_given(options: argparse.Namespace, flags: Iterable[str]) -> str | None:
+    """Return the first of these flags that is on the command line."""
+    return next((f for f in flags if getattr(options, f.replace("-", "_")) is not None), None)
+
+
+def output_is_input(options: argparse.Namespace) -> bool:
+    paths = [os.path.expanduser(path) for path in (options.file, options.output)]
+    return all(map(os.path.exists, paths)) and os.path.samefile(*paths)
 
 
 def keywords(options: argparse.Namespace) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 from typing import Any
 
 import kc
@@ -38,8 +37,7 @@ def check_output(options: argparse.Namespace) -> None:
     from kc.formats.saving import check_destination
 
     check_destination(options.output)
-    paths = [os.path.expanduser(path) for path in (options.file, options.output)]
-    if all(map(os.path.exists, paths)) and os.path.samefile(*paths):
+    if arguments.output_is_input(options):
         raise kc.InputError(f"{options.output} is the file being read; name another output")
 
 

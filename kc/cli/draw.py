@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -57,7 +56,8 @@ def run(options: argparse.Namespace) -> None:
     arguments.start(options)
     if options.output is not None:
         kind_of(options.output)
-        _spare_the_input(options)
+        if arguments.output_is_input(options):
+            raise kc.InputError(f"{options.output} is the file to draw; name another")
     chosen = {name: getattr(options, name) for name in _PASSED}
     if options.max_nodes is not None:
         chosen["max_nodes"] = options.max_nodes
@@ -94,20 +94,13 @@ def _reduction(options: argparse.Namespace) -> Any:
 
 
 def _refuse(options: argparse.Namespace, flags: Iterable[str], other: str) -> None:
-    for flag in flags:
-        if getattr(options, flag.replace("-", "_")) is not None:
-            raise kc.InputError(f"--{flag} does not go with {other}")
+    if flag := arguments.first_given(options, flags):
+        raise kc.InputError(f"--{flag} does not go with {other}")
 
 
 def _limits(options: argparse.Namespace) -> dict[str, Any]:
     keywords = arguments.keywords(options)
     return {name: keywords[name] for name in ("time_limit", "memory_limit", "progress")}
-
-
-def _spare_the_input(options: argparse.Namespace) -> None:
-    paths = [os.path.expanduser(path) for path in (options.file, options.output)]
-    if all(map(os.path.exists, paths)) and os.path.samefile(*paths):
-        raise kc.InputError(f"{options.output} is the file to draw; name another")
 
 
 def _with_bits(thing: Any, query: Any, options: argparse.Namespace) -> kc.NOBDD:

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 import kc
+from kc.cli import arguments
 from kc.errors import quoted
 from kc.formats.graph_file import parse_graph, read_any
 from kc.formats.kinds import circuit_format
@@ -177,6 +178,5 @@ def _anchors(options: argparse.Namespace) -> tuple[str | None, str | None]:
 
 
 def _refuse(options: argparse.Namespace, flags: Iterable[str], kind: str) -> None:
-    for flag in flags:
-        if getattr(options, flag.replace("-", "_")) is not None:
-            raise kc.InputError(f"{options.file} is {kind}, so --{flag} does not apply")
+    if flag := arguments.first_given(options, flags):
+        raise kc.InputError(f"{options.file} is {kind}, so --{flag} does not apply")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from typing import Any
 
 from kc.drawing.excerpts import DEFAULT_MAX_NODES
@@ -12,7 +12,7 @@ from kc.drawing.options import Options
 from kc.drawing.picture import Picture, kind_of
 from kc.drawing.reductions import GADGETS
 from kc.drawing.scenes import picture_of
-from kc.errors import InputError, check_flag, check_whole, quoted, unknown_name
+from kc.errors import InputError, check_choice, check_flag, check_whole, quoted
 from kc.estimation.settings import make_settings
 from kc.formats.text import FilePath
 from kc.graphs.graph import Graph
@@ -109,7 +109,7 @@ def draw(
     return picture
 
 
-def _one_of(kind: str, name: str | None, known: Iterable[str]) -> str | None:
-    if name is not None and (not isinstance(name, str) or name not in known):
-        raise unknown_name(kind, name, known)
+def _one_of(kind: str, name: str | None, known: Collection[str]) -> str | None:
+    if name is not None:
+        check_choice(kind, name, known)
     return name

@@ -11,7 +11,7 @@ from kc.circuits.nodes import FALSE, NO_VARIABLE, TRUE, Nodes
 from kc.drawing.drawn import SINK, DrawnCircuit
 from kc.drawing.excerpts import SPAN_PER_NODE, all_nodes, fits, top_nodes
 from kc.drawing.names import counted
-from kc.drawing.palette import FAINT, GREY, ORANGE, tint
+from kc.drawing.palette import GREY, ORANGE, tint
 from kc.drawing.panel import BARE_TEXT, Panel, Style
 
 OR_NODE: Style = {"fillcolor": tint(ORANGE, 0.35), "fontsize": 16, "width": 0.36, "height": 0.36}
@@ -137,5 +137,5 @@ def _add_margin(drawn: DrawnCircuit, rows: list[list[int]]) -> None:
         if variable is not None:
             drawn.margin_of[variable] = f"m{rank}"
         if rank:
-            line = {"color": FAINT, "style": "invis", "weight": 100}
+            line = {"style": "invis", "weight": 100}
             panel.edge(f"spine{rank}", f"m{rank - 1}", f"m{rank}", line)

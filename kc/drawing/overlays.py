@@ -154,14 +154,14 @@ def node_probabilities(
 ) -> dict[int, str]:
     """Count below each node by itself, since the children of an ∨ may overlap."""
     body, variables, texts = circuit._body, circuit._variables, {}
+    if not isinstance(body, Nodes):
+        rows = body.gates.kinds.tolist(), body.gates.literals.tolist(), body.gates.children_of
     with watch.counter("probabilities", len(nodes)) as tick:
         for node in nodes:
             below: AnyCircuit
             if isinstance(body, Nodes):
                 below = NOBDD._of(variables, replace(body, root=node)).simplify()
             else:
-                gates = body.gates
-                rows = gates.kinds.tolist(), gates.literals.tolist(), gates.children_of
                 below = NNF._of(variables, Gates.of(*rows, node))
             texts[node] = _probability_text(below, seed, watch)
             tick(1)

@@ -6,11 +6,11 @@ A picture brings its own white ground, so it reads the same on a light page and 
 PAPER, INK, GREY, FAINT = "#ffffff", "#1b1f24", "#59636e", "#b4bcc4"
 
 BLUE, ORANGE, GREEN, PURPLE = "#0072b2", "#e69f00", "#009e73", "#cc79a7"
-SKY, VERMILION, YELLOW = "#56b4e9", "#d55e00", "#f0e442"
+SKY, VERMILION = "#56b4e9", "#d55e00"
 
 # What a picture is about: a match, an accepting path, the true value.
 ACCENT = VERMILION
-# For things to tell apart. Yellow is too pale for a line.
+# For things to tell apart. Their yellow is too pale for a line.
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY)
 
 

@@ -17,7 +17,7 @@ from kc.counting.nnf.code import WIRE_PRICE
 from kc.counting.nnf.exact import Evaluation
 from kc.counting.nnf.fpras_plan import plan_runs
 from kc.counting.nnf.job import FALSE_GATES, GateJob
-from kc.errors import InputError, quoted, unknown_name
+from kc.errors import InputError, check_choice, quoted
 from kc.estimation.settings import Settings
 from kc.estimation.streams import LANES
 from kc.graphs.graph import Graph
@@ -35,8 +35,7 @@ class Sampler(NamedTuple):
 
 
 def check_method(name: str) -> None:
-    if not isinstance(name, str) or name not in METHODS:
-        raise unknown_name("method", name, METHODS)
+    check_choice("method", name, METHODS)
 
 
 def form_for(method: str) -> str | None:

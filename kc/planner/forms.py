@@ -17,7 +17,7 @@ from kc.circuits.paths import completed
 from kc.circuits.scopes import shared_variable
 from kc.circuits.variables import Variables
 from kc.circuits.words import as_automaton, unrolled
-from kc.errors import InputError, check_whole, quoted, unknown_name
+from kc.errors import InputError, check_choice, check_whole, quoted
 from kc.graphs.graph import Graph, probabilities_of
 from kc.limits import Watch, make_watch
 from kc.planner.compiling import QueryCompiler
@@ -73,8 +73,7 @@ def compile(  # type: ignore[misc]
     Raises:
         LimitError: The form is too large, as an OBDD, a d-DNNF or a DNF may be.
     """
-    if not isinstance(form, str) or form not in FORMS:
-        raise unknown_name("form", form, FORMS)
+    check_choice("form", form, FORMS)
     watch = make_watch(time_limit, memory_limit, progress)
     return FORMS[form](circuit_of(subject, query, length, watch, form), watch)
 

@@ -19,7 +19,7 @@ from kc.counting.nobdd import gadget
 from kc.counting.nobdd.exact import UPDATE_PRICE
 from kc.counting.nobdd.exact_counter import DiagramCounter
 from kc.counting.nobdd.job import DiagramJob
-from kc.errors import InputError, LimitError, NotApplicableError, unknown_name
+from kc.errors import InputError, LimitError, NotApplicableError, check_choice
 from kc.estimation.settings import Settings
 from kc.limits import within_limits
 from kc.networks import job as networks
@@ -94,8 +94,7 @@ ONLY_RELIABILITY = "it takes a graph, with a query of reachability or of connect
 
 
 def check_method(name: str, samples: int | None = None) -> None:
-    if not isinstance(name, str) or name not in NAMES:
-        raise unknown_name("method", name, NAMES)
+    check_choice("method", name, NAMES)
     if samples is not None and name != "feng-guo":
         raise InputError("only feng-guo takes a number of samples; the others follow from epsilon")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from kc.circuits.circuit import AnyCircuit, Circuit
-from kc.errors import InputError, LimitError, quoted, unknown_name
+from kc.errors import InputError, LimitError, check_choice, quoted
 from kc.graphs.graph import Graph, probabilities_of
 from kc.planner.forms import compile
 from kc.plots import canvas
@@ -106,8 +106,7 @@ def _forms(forms: str | Iterable[str]) -> list[str]:
     if not wanted:
         raise InputError("the list of forms is empty")
     for form in wanted:
-        if not isinstance(form, str) or form not in _NAMES:
-            raise unknown_name("form of circuit", form, _NAMES)
+        check_choice("form of circuit", form, _NAMES)
     return wanted
 
 

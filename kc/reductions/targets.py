@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from kc.circuits.formulas import CNF
-from kc.errors import InputError, unknown_name
+from kc.errors import InputError, check_choice
 from kc.limits import Watch, make_watch
 from kc.reductions.formulas import monotone_2cnf
 from kc.reductions.labels import unlabelled
@@ -72,7 +72,6 @@ def reduce(
 
 
 def check_target(to: str, degree: int | None) -> None:
-    if not isinstance(to, str) or to not in TARGETS:
-        raise unknown_name("target", to, TARGETS)
+    check_choice("target", to, TARGETS)
     if degree is not None and to not in ("1wp-all", "rpq"):
         raise InputError(f"only 1wp-all and rpq take a degree, and {to} does not")
